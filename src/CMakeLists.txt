@@ -1,0 +1,35 @@
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
+     base/*.c matrix/*.c poles/*.c solver/*.c engines/*.c io/*.c device/cpu/*.c)
+file(GLOB device_sources CONFIGURE_DEPENDS device/*.c)
+
+add_library(fdgpu_objects OBJECT ${library_sources} ${device_sources})
+target_include_directories(fdgpu_objects PUBLIC ${PROJECT_SOURCE_DIR}/include . ${PROJECT_SOURCE_DIR})
+target_link_libraries(fdgpu_objects PUBLIC fdgpu_dependencies)
+
+file(RELATIVE_PATH lib_to_tables ${CMAKE_INSTALL_FULL_LIBDIR}
+     ${CMAKE_INSTALL_FULL_DATADIR}/fdgpu/tables)
+target_compile_definitions(fdgpu_objects PRIVATE FD_TABLES_FROM_LIBRARY="${lib_to_tables}")
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_DATADIR}/fdgpu)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/tables
+     ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_DATADIR}/fdgpu/tables SYMBOLIC)
+
+add_library(fdgpu SHARED $<TARGET_OBJECTS:fdgpu_objects>)
+add_library(fdgpu::fdgpu ALIAS fdgpu)
+target_include_directories(fdgpu INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(fdgpu PRIVATE $<BUILD_INTERFACE:fdgpu_dependencies>)
+set_target_properties(fdgpu PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+# The same objects with their private names in reach, for tests and benchmarks.
+add_library(fdgpu_internal STATIC EXCLUDE_FROM_ALL)
+target_link_libraries(fdgpu_internal PUBLIC fdgpu_objects)
+
+# The commands, apart from main(), serve both fdgpu and fdgpu-mpi.
+file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
+list(FILTER command_sources EXCLUDE REGEX "/main\\.c$")
+add_library(fdgpu_commands OBJECT ${command_sources})
+target_include_directories(fdgpu_commands PUBLIC .)
+target_link_libraries(fdgpu_commands PUBLIC fdgpu m)
+
+add_executable(fdgpu_cli cli/main.c)
+target_link_libraries(fdgpu_cli PRIVATE fdgpu_commands)
+set_target_properties(fdgpu_cli PROPERTIES OUTPUT_NAME fdgpu)

@@ -1,0 +1,73 @@
+/* The handle as every layer sees it: messages, progress, timings and the choice of hardware. */
+#ifndef FD_BASE_HANDLE_H
+#define FD_BASE_HANDLE_H
+
+#include <stdbool.h>
+
+#include "fdgpu.h"
+
+enum { FD_MESSAGE_SIZE = 1024, FD_MAX_WARNINGS = 8, FD_MAX_STEPS = 24 };
+
+typedef struct {
+    const char *name;
+    double seconds;
+} fd_step;
+
+struct fdgpu_solver {
+    char message[FD_MESSAGE_SIZE];
+    char warnings[FD_MAX_WARNINGS][FD_MESSAGE_SIZE];
+    int warning_count;
+    fd_step steps[FD_MAX_STEPS];
+    int step_count;
+    fdgpu_progress_callback progress;
+    void *progress_user;
+
+    int threads;
+    int callers_threads;
+    fdgpu_device device_choice;
+    int gpu_index;
+    struct fd_devices *devices; /* owned by device/, NULL until one is opened */
+    struct fd_state *state;     /* owned by solver/ */
+};
+
+/* Returns from the calling function if `call` fails. For functions with nothing to clean up. */
+#define FD_TRY(call)                                                                               \
+    do {                                                                                           \
+        const fdgpu_status fd_try_status = (call);                                                 \
+        if (fd_try_status != FDGPU_OK) {                                                           \
+            return fd_try_status;                                                                  \
+        }                                                                                          \
+    } while (0)
+
+/* Opens a public call: refuses a null handle, and clears the message and the warnings. */
+fdgpu_status fd_begin(fdgpu_solver *solver);
+
+/* Brackets the part of a public call that runs OpenMP or BLAS with the handle's thread count. */
+void fd_threads_enter(fdgpu_solver *solver);
+void fd_threads_leave(fdgpu_solver *solver);
+
+/* A message is one sentence in lower case with no final stop, fit to follow "error: ". */
+__attribute__((format(printf, 2, 3))) void fd_set_message(fdgpu_solver *solver, const char *format,
+                                                          ...);
+__attribute__((format(printf, 2, 3))) void fd_warn(fdgpu_solver *solver, const char *format, ...);
+
+/* Sets the message and yields `status`. A macro, so that static analysis sees the status. */
+#define FD_FAIL(solver, status, ...) (fd_set_message((solver), __VA_ARGS__), (status))
+
+/* FDGPU_ERROR_CANCELLED if the callback says so. Call it from the caller's thread only. */
+fdgpu_status fd_progress(fdgpu_solver *solver, const char *stage, double fraction);
+
+/* A monotonic clock. */
+double fd_seconds(void);
+
+/* Adds the time since `start` to the step `name`, a string literal. Returns the time now. */
+double fd_record_step(fdgpu_solver *solver, const char *name, double start);
+
+/* Checks a pointer to a size-tagged struct from the caller. */
+fdgpu_status fd_check_struct(fdgpu_solver *solver, const void *tagged, size_t least_size,
+                             const char *name);
+
+/* Copies a struct of `size` bytes into the caller's tagged one, as far as that one reaches. */
+void fd_export_struct(void *tagged, const void *source, size_t size);
+
+#endif

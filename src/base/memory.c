@@ -1,0 +1,146 @@
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+/* Needs below this are not worth the files that fd_memory_available reads. */
+static const double small_need = 32e6;
+
+typedef struct {
+    char text[32];
+} byte_text;
+
+static byte_text format_bytes(double bytes)
+{
+    static const char *const units[] = {"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
+    size_t unit = 0;
+    while (bytes >= 999.5 && unit + 1 < sizeof units / sizeof *units) {
+        bytes /= 1000;
+        unit++;
+    }
+    byte_text result;
+    snprintf(result.text, sizeof result.text, "%.3g %s", bytes, units[unit]);
+    return result;
+}
+
+static void *report_failure(fdgpu_solver *solver, int64_t count, size_t item_size,
+                            const char *purpose)
+{
+    fd_set_message(solver, "out of memory: %s could not be allocated for %s",
+                   format_bytes((double)count * (double)item_size).text, purpose);
+    return NULL;
+}
+
+static bool is_addressable(int64_t count, size_t item_size)
+{
+    return count >= 0 && (double)count * (double)item_size < (double)PTRDIFF_MAX / 2;
+}
+
+void *fd_allocate(fdgpu_solver *solver, int64_t count, size_t item_size, const char *purpose)
+{
+    if (!is_addressable(count, item_size)) {
+        return report_failure(solver, count, item_size, purpose);
+    }
+    const size_t bytes = (size_t)count * item_size;
+    const size_t alignment = bytes >= (size_t)2 * HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
+    void *block = NULL;
+    if (posix_memalign(&block, alignment, bytes > 0 ? bytes : 1) != 0) {
+        return report_failure(solver, count, item_size, purpose);
+    }
+#ifdef MADV_HUGEPAGE
+    if (alignment == HUGE_PAGE) { /* fewer page faults at first touch, and fewer TLB misses */
+        madvise(block, bytes, MADV_HUGEPAGE);
+    }
+#endif
+    return block;
+}
+
+void *fd_allocate_zeroed(fdgpu_solver *solver, int64_t count, size_t item_size, const char *purpose)
+{
+    void *block = fd_allocate(solver, count, item_size, purpose);
+    if (block) {
+        memset(block, 0, (size_t)count * item_size);
+    }
+    return block;
+}
+
+void *fd_reallocate(fdgpu_solver *solver, void *block, int64_t count, size_t item_size,
+                    const char *purpose)
+{
+    void *moved = NULL;
+    if (is_addressable(count, item_size)) {
+        moved = realloc(block, count > 0 ? (size_t)count * item_size : 1);
+    }
+    return moved ? moved : report_failure(solver, count, item_size, purpose);
+}
+
+/* The integer after `key` at the start of a line, or infinity where there is none. */
+static double read_figure(const char *path, const char *key)
+{
+    double figure = INFINITY;
+    FILE *file = fopen(path, "re");
+    if (!file) {
+        return figure;
+    }
+    char line[256];
+    while (fgets(line, sizeof line, file)) {
+        if (strncmp(line, key, strlen(key)) == 0) {
+            char *end = NULL;
+            const long long value = strtoll(line + strlen(key), &end, 10);
+            figure = end > line + strlen(key) ? (double)value : INFINITY;
+            break;
+        }
+    }
+    fclose(file);
+    return figure;
+}
+
+/* What is left of a limit, given the key in /proc/self/status of what counts against it. */
+static double remaining(double limit, const char *usage_key)
+{
+    if (isinf(limit)) {
+        return limit;
+    }
+    const double used = 1024 * read_figure("/proc/self/status", usage_key);
+    return isinf(used) ? limit : fmax(0, limit - used);
+}
+
+static double resource_limit(int resource)
+{
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
+               ? (double)limit.rlim_cur
+               : INFINITY;
+}
+
+double fd_memory_available(void)
+{
+    double machine = 1024 * read_figure("/proc/meminfo", "MemAvailable:");
+    if (isinf(machine)) {
+        machine = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    }
+    const double container = fmin(read_figure("/sys/fs/cgroup/memory.max", ""),
+                                  read_figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
+    const double process = fmin(remaining(resource_limit(RLIMIT_AS), "VmSize:"),
+                                remaining(resource_limit(RLIMIT_DATA), "VmData:"));
+    return fmin(fmin(machine, remaining(container, "VmRSS:")), process);
+}
+
+fdgpu_status fd_require_memory(fdgpu_solver *solver, double bytes, const char *purpose)
+{
+    if (bytes < small_need) {
+        return FDGPU_OK;
+    }
+    const double available = fd_memory_available();
+    if (bytes > available) {
+        return FD_FAIL(solver, FDGPU_ERROR_MEMORY, "%s needs %s of memory, but %s is available",
+                       purpose, format_bytes(bytes).text, format_bytes(available).text);
+    }
+    return FDGPU_OK;
+}

@@ -1,0 +1,53 @@
+/* What the commands share. They use the public API alone. */
+#ifndef FD_CLI_CLI_H
+#define FD_CLI_CLI_H
+
+#include <stdbool.h>
+
+#include "fdgpu.h"
+
+/* Exit statuses. */
+enum { CLI_DONE = 0, CLI_FAILED = 1, CLI_USAGE = 2 };
+
+typedef struct {
+    const char *name; /* NULL for the main job */
+    const char *help; /* for --help: usage, options and examples */
+    /* Takes the arguments after the name, and returns the exit status. */
+    int (*run)(fdgpu_solver *solver, int count, char **arguments);
+} cli_command;
+
+extern const cli_command cli_solve_command;
+extern const cli_command cli_poles_command;
+extern const cli_command cli_bench_command;
+extern const cli_command cli_model_command;
+extern const cli_command cli_devices_command;
+
+/* Runs a command line on a handle, and returns the exit status. */
+int cli_run(fdgpu_solver *solver, int argc, char **argv);
+
+/* Returns from the calling function unless `call` gives CLI_DONE. */
+#define CLI_TRY(call)                                                                              \
+    do {                                                                                           \
+        const int cli_try_status = (call);                                                         \
+        if (cli_try_status != CLI_DONE) {                                                          \
+            return cli_try_status;                                                                 \
+        }                                                                                          \
+    } while (0)
+
+/* Each prints one line on stderr, with control characters shown as escapes. */
+__attribute__((format(printf, 1, 2))) void cli_print_error(const char *format, ...);
+__attribute__((format(printf, 1, 2))) void cli_warn(const char *format, ...);
+
+/* Prints an error and yields `status`. A macro, so that static analysis sees the status. */
+#define CLI_FAIL(status, ...) (cli_print_error(__VA_ARGS__), (status))
+
+/* Prints the warnings and the error of a library call, and gives the exit status for it. */
+int cli_check(const fdgpu_solver *solver, fdgpu_status status);
+
+/* Draws a progress bar, if stderr is a terminal. Messages and cli_clear_progress wipe it. */
+int cli_show_progress(fdgpu_solver *solver);
+void cli_clear_progress(void);
+
+double cli_seconds(void);
+
+#endif

@@ -1,0 +1,86 @@
+/* The private table of operations that the dense engines and the pole scan are written against.
+ *
+ * Operations may run later than they are called, in order. The first failure sticks in the device:
+ * later operations do nothing, and fd_device_wait reports it. What an operation writes to the host
+ * is valid once it returns with no failure recorded. Empty views are allowed everywhere.
+ */
+#ifndef FD_DEVICE_DEVICE_H
+#define FD_DEVICE_DEVICE_H
+
+#include <stddef.h>
+
+#include "base/handle.h"
+#include "base/view.h"
+
+typedef struct fd_device fd_device;
+
+typedef struct fd_memory_ops {
+    /* NULL, with a failure recorded, if the memory is not there. */
+    void *(*allocate)(fd_device *device, size_t bytes);
+    void (*release)(fd_device *device, void *block); /* also after a failure */
+    double (*available)(fd_device *device);
+    void (*upload)(fd_device *device, fd_view host, fd_view target);
+    void (*download)(fd_device *device, fd_view source, fd_view host);
+    void (*synchronise)(fd_device *device);
+} fd_memory_ops;
+
+/* Views are in device memory, all real or all complex. Of a Hermitian or triangular matrix only the
+ * lower triangle is read or written. With beta = 0, C is not read. FD_TRANSPOSE is for gemm only.
+ */
+typedef struct fd_dense_ops {
+    void (*zero)(fd_device *device, fd_view a);
+    void (*copy)(fd_device *device, fd_view source, fd_view target);
+    /* C = alpha op(A) + beta C */
+    void (*add)(fd_device *device, double alpha, fd_op op, fd_view a, double beta, fd_view c);
+    /* A += shift I */
+    void (*shift_diagonal)(fd_device *device, double shift, fd_view a);
+    /* Fills the upper triangle from the lower, and makes the diagonal real. */
+    void (*mirror)(fd_device *device, fd_view a);
+    /* Re tr(A^H B) of two packed views, to the host. */
+    double (*dot)(fd_device *device, fd_view a, fd_view b);
+
+    /* C = alpha op(A) op(B) + beta C */
+    void (*gemm)(fd_device *device, double alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
+                 double beta, fd_view c);
+    /* C = alpha A B + beta C, or alpha B A + beta C, for Hermitian A */
+    void (*hemm)(fd_device *device, fd_hand hand, double alpha, fd_view a, fd_view b, double beta,
+                 fd_view c);
+    /* C = alpha (op(A) op(B)^H + op(B) op(A)^H) + beta C */
+    void (*her2k)(fd_device *device, double alpha, fd_op op, fd_view a, fd_view b, double beta,
+                  fd_view c);
+    /* B = alpha op(L) B, or alpha B op(L); trsm has the inverse of op(L) */
+    void (*trmm)(fd_device *device, fd_hand hand, double alpha, fd_op op, fd_view l, fd_view b);
+    void (*trsm)(fd_device *device, fd_hand hand, double alpha, fd_op op, fd_view l, fd_view b);
+
+    /* A = L L^H in place. Returns 0, or the row from 1 where A proves not positive definite. */
+    int64_t (*cholesky)(fd_device *device, fd_view a);
+} fd_dense_ops;
+
+struct fd_device {
+    const fd_memory_ops *memory;
+    const fd_dense_ops *dense;
+    const struct fd_batch_ops *batch; /* batch_ops.h: shifted systems, for the lu engine */
+    const struct fd_band_ops *band;   /* band_ops.h: panels and sweeps, for the band engine */
+    const struct fd_scan_ops *scan;   /* scan_ops.h: the residual of a pole set */
+    void (*close)(fd_device *device);
+
+    fdgpu_device kind;
+    bool is_host;        /* device memory is host memory: no staging is needed */
+    double gemm_rate;    /* nominal flop/s, for the cost model */
+    double call_seconds; /* nominal cost of one operation on tiny views */
+    char description[256];
+
+    fdgpu_status status;
+    char message[FD_MESSAGE_SIZE];
+};
+
+/* The handle's CPU or CUDA device, opened on first use and closed by fd_devices_close. A GPU that
+ * is absent or fails its first-use check is FDGPU_ERROR_DEVICE; the reason is remembered, so asking
+ * again is cheap. A new gpu_index takes effect after fd_devices_close. */
+fdgpu_status fd_device_open(fdgpu_solver *solver, fdgpu_device kind, fd_device **device);
+void fd_devices_close(fdgpu_solver *solver);
+
+/* Waits for the device, moves a recorded failure to the handle, and clears it from the device. */
+fdgpu_status fd_device_wait(fdgpu_solver *solver, fd_device *device);
+
+#endif

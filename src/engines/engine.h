@@ -1,0 +1,108 @@
+/* An engine turns shifts and weights into sums, traces and log-determinants of
+ *
+ *     G(shift) = (H - shift S)^-1.
+ *
+ * The solver calls load once for each solve; then is_definite, factor and evaluate in any order and
+ * number; then collect at most once, straight after an evaluate. After any failure the solver
+ * destroys the engine. An engine keeps its set-up and its large arrays from one load to the next.
+ */
+#ifndef FD_ENGINES_ENGINE_H
+#define FD_ENGINES_ENGINE_H
+
+#include <complex.h>
+
+#include "base/handle.h"
+
+struct fd_device;
+
+/* One block's matrices, already checked. All but H may be NULL. They stay valid during the solve.
+ * Entries are at most 1e100 in size. An output is complex if the pencil is, and may be otherwise.
+ */
+typedef struct {
+    const fdgpu_matrix *hamiltonian;
+    const fdgpu_matrix *overlap;
+    const fdgpu_matrix *observable;
+    fdgpu_matrix *density;
+    fdgpu_matrix *energy_density;
+    bool same_overlap; /* S has the values that it had at this engine's last load */
+    bool same_pattern; /* all five are sparse or NULL, with the index arrays of the last load */
+} fd_pencil;
+
+/* What all blocks of one engine share, for as long as it lives. */
+typedef struct {
+    int64_t size;
+    int blocks; /* above 1 only for an engine that takes batches */
+    bool is_complex;
+    bool has_overlap;
+} fd_shape;
+
+/*     P = sum_i (w_i G_i + conjugate transpose)
+ *     W = sum_i (w_i (shift_i G_i + S^-1) + conjugate transpose)
+ * A shift has Im > 0, or is real and outside the spectrum. The count may be 0. */
+typedef struct {
+    int count;
+    const double complex *shifts;
+    const double complex *weights;
+} fd_pole_sum;
+
+/* For one block and one shift, in terms of the levels e_k of the pencil. */
+typedef struct {
+    double complex trace;           /* tr(S G) = sum_k 1/(e_k - shift); not set by factor */
+    double complex log_determinant; /* sum_k log(e_k - shift), each Im in [-pi, 0]; for a real
+                                       shift only the real part counts */
+    /* The size, as an energy, of the largest intermediate of the elimination behind the result,
+     * such as max_i sum_k |l_ik|^2 |d_k|, times |S^-1| if S took part. The rounding bound takes
+     * the backward error to be a few units of roundoff times this. */
+    double growth;
+} fd_resolvent;
+
+typedef enum { FD_BELOW_SPECTRUM, FD_ABOVE_SPECTRUM } fd_side;
+
+typedef struct fd_engine fd_engine;
+
+typedef struct {
+    bool takes_batches;
+
+    /* Allocates nothing large. */
+    fdgpu_status (*create)(fdgpu_solver *solver, struct fd_device *device, fd_shape shape,
+                           fd_engine **engine);
+    void (*destroy)(fd_engine *engine);
+
+    /* The expected wall time of one solve with `shifts` shifts, for the choice of engine; infinity
+     * if it would not fit. Analysis done here is kept for the load that follows. */
+    fdgpu_status (*estimate)(fd_engine *engine, const fd_pencil *pencils, int shifts,
+                             double *seconds);
+
+    /* Gives, for each block, an estimate of |S^-1|_2 that errs upward (1 with no S). An S that is
+     * not positive definite is FDGPU_ERROR_INPUT, with the row where that shows. */
+    fdgpu_status (*load)(fd_engine *engine, const fd_pencil *pencils, double *inverse_norms);
+
+    /* Whether `energy` lies on that side of the spectrum of every block, by Cholesky's test. */
+    fdgpu_status (*is_definite)(fd_engine *engine, double energy, fd_side side, bool *definite);
+
+    /* Log-determinants alone, for shifts with Im > 0. With Im as small as 1e-8 |H| their phase
+     * counts the levels below a shift. Results go to [block * count + shift]. */
+    fdgpu_status (*factor)(fd_engine *engine, int count, const double complex *shifts,
+                           fd_resolvent *results);
+
+    /* Log-determinants and traces, and whatever collect needs that is cheaper to keep than redo. */
+    fdgpu_status (*evaluate)(fd_engine *engine, const fd_pole_sum *sum, fd_resolvent *results);
+
+    /* Writes the outputs that the pencils ask for, and tr(PX) of each block (0 with no X). `sum` is
+     * that of the last evaluate. */
+    fdgpu_status (*collect)(fd_engine *engine, const fd_pole_sum *sum, double *observables);
+} fd_engine_ops;
+
+extern const fd_engine_ops fd_lu_engine;
+extern const fd_engine_ops fd_band_engine;
+extern const fd_engine_ops fd_sparse_engine; /* runs on the host, and ignores the device */
+
+/* The first member of each engine's own struct. */
+struct fd_engine {
+    const fd_engine_ops *ops;
+    fdgpu_solver *solver;
+    struct fd_device *device;
+    fd_shape shape;
+};
+
+#endif

@@ -1,0 +1,146 @@
+/* Making, freeing and checking the shape of matrix views. */
+#include "matrix/matrix.h"
+
+#include <inttypes.h>
+
+#include "base/memory.h"
+#include "matrix/entries.h"
+
+fdgpu_matrix fdgpu_dense(fdgpu_scalar scalar, int64_t size, const void *values,
+                         int64_t leading_dimension)
+{
+    return (fdgpu_matrix){.struct_size = sizeof(fdgpu_matrix),
+                          .scalar = scalar,
+                          .layout = FDGPU_DENSE,
+                          .size = size,
+                          .leading_dimension = leading_dimension,
+                          .values = (double *)values};
+}
+
+fdgpu_matrix fdgpu_sparse(fdgpu_scalar scalar, fdgpu_layout layout, int64_t size,
+                          const int64_t *starts, const int32_t *indices, const void *values,
+                          int index_base)
+{
+    fdgpu_matrix matrix = fdgpu_dense(scalar, size, values, 0);
+    matrix.layout = layout;
+    matrix.starts = starts;
+    matrix.indices = indices;
+    matrix.index_base = index_base;
+    return matrix;
+}
+
+fdgpu_status fd_matrix_create(fdgpu_solver *solver, fdgpu_scalar scalar, fdgpu_layout layout,
+                              int64_t size, fdgpu_matrix **matrix)
+{
+    *matrix = fd_allocate(solver, 1, sizeof **matrix, "a matrix");
+    if (!*matrix) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    **matrix = layout == FDGPU_DENSE ? fdgpu_dense(scalar, size, NULL, size)
+                                     : fdgpu_sparse(scalar, layout, size, NULL, NULL, NULL, 0);
+    return FDGPU_OK;
+}
+
+void fdgpu_matrix_free(fdgpu_matrix *matrix)
+{
+    if (matrix) {
+        free((void *)matrix->starts);
+        free((void *)matrix->indices);
+        free(matrix->values);
+        free(matrix);
+    }
+}
+
+static fdgpu_status check_starts(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name)
+{
+    if (matrix->index_base != 0 && matrix->index_base != 1) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "%s has index base %d, but it must be 0 or 1",
+                       name, matrix->index_base);
+    }
+    if (!matrix->starts) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the starts of %s are a null pointer", name);
+    }
+    if (matrix->starts[0] != matrix->index_base) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "the starts of %s begin at %" PRId64 ", but its index base is %d", name,
+                       matrix->starts[0], matrix->index_base);
+    }
+    for (int64_t line = 0; line < matrix->size; line++) {
+        const int64_t next = matrix->starts[line + 1];
+        if (next < matrix->starts[line] || next - matrix->starts[line] > matrix->size) {
+            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                           "the starts of %s go from %" PRId64 " to %" PRId64
+                           ", but must rise by 0 to %" PRId64 " each time",
+                           name, matrix->starts[line], next, matrix->size);
+        }
+    }
+    return FDGPU_OK;
+}
+
+/* Why an entry cannot stand where it does, or NULL. */
+static const char *index_fault(const fdgpu_matrix *matrix, int64_t line, int64_t entry)
+{
+    const int64_t index = fd_entry_index(matrix, entry);
+    if (index < 0 || index >= matrix->size) {
+        return "is out of range";
+    }
+    if (entry > fd_first_entry(matrix, line) && index <= fd_entry_index(matrix, entry - 1)) {
+        return "is repeated or not in ascending order";
+    }
+    if (matrix->triangle != FDGPU_FULL && index != line &&
+        fd_locate(matrix, line, entry).mirrored != (matrix->triangle == FDGPU_UPPER)) {
+        return "is outside the stated triangle";
+    }
+    return NULL;
+}
+
+static fdgpu_status check_indices(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                  const char *name)
+{
+    FD_TRY(check_starts(solver, matrix, name));
+    if (fd_matrix_stored(matrix) > 0 && (!matrix->indices || !matrix->values)) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the %s of %s are a null pointer",
+                       matrix->indices ? "values" : "indices", name);
+    }
+    for (int64_t line = 0; line < matrix->size; line++) {
+        for (int64_t k = fd_first_entry(matrix, line); k < fd_first_entry(matrix, line + 1); k++) {
+            const char *fault = index_fault(matrix, line, k);
+            if (fault) {
+                return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                               "index %" PRId32 " in %s %" PRId64 " of %s %s", matrix->indices[k],
+                               matrix->layout == FDGPU_CSC ? "column" : "row",
+                               line + matrix->index_base, name, fault);
+            }
+        }
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                   const char *name)
+{
+    FD_TRY(fd_check_struct(solver, matrix, sizeof *matrix, name));
+    if ((unsigned)matrix->scalar > FDGPU_COMPLEX || (unsigned)matrix->layout > FDGPU_CSR ||
+        (unsigned)matrix->triangle > FDGPU_UPPER) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "%s has an unknown scalar, layout or triangle",
+                       name);
+    }
+    if (matrix->size < 1 || matrix->size >= INT32_MAX) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "%s has size %" PRId64 ", but it must be from 1 to %d", name, matrix->size,
+                       INT32_MAX - 1);
+    }
+    if (matrix->layout != FDGPU_DENSE) {
+        return check_indices(solver, matrix, name);
+    }
+    if (matrix->leading_dimension < matrix->size || matrix->leading_dimension > INT32_MAX) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "%s has leading dimension %" PRId64
+                       ", but it must be from its size, %" PRId64 ", to %d",
+                       name, matrix->leading_dimension, matrix->size, INT32_MAX);
+    }
+    if (!matrix->values) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the values of %s are a null pointer", name);
+    }
+    return FDGPU_OK;
+}

@@ -1,0 +1,43 @@
+/* The caller's matrices: checked once at the boundary, then read and written in any layout.
+ * Everything that reads one takes its Hermitian part, so a stored triangle is mirrored and two
+ * stored triangles are averaged. */
+#ifndef FD_MATRIX_MATRIX_H
+#define FD_MATRIX_MATRIX_H
+
+#include "base/handle.h"
+#include "base/view.h"
+
+/* |A_ij - conj(A_ji)| over the largest entry: silent up to the first, refused above the second. */
+#define FD_ASYMMETRY_OF_ROUNDING 1e-12
+#define FD_ASYMMETRY_LIMIT 1e-4
+
+/* Checks the fields and the index arrays, but no value. `name` is for the message. */
+fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                   const char *name);
+
+/* The number of stored entries of a sparse matrix. */
+static inline int64_t fd_matrix_stored(const fdgpu_matrix *matrix)
+{
+    return matrix->starts[matrix->size] - matrix->index_base;
+}
+
+/* The values of a dense matrix. */
+static inline fd_view fd_matrix_view(const fdgpu_matrix *matrix)
+{
+    const fd_view view = {matrix->values, matrix->size, matrix->size, matrix->leading_dimension,
+                          matrix->scalar == FDGPU_COMPLEX};
+    return view;
+}
+
+/* Fills both triangles of `target`. A real target takes the real part. */
+void fd_matrix_to_dense(const fdgpu_matrix *matrix, fd_view target);
+
+/* Writes the entries that `matrix` asks for, from the lower triangle of `source`. */
+void fd_matrix_from_dense(fdgpu_matrix *matrix, fd_view source);
+
+/* A matrix for fdgpu_matrix_free, with no arrays yet. Those that the caller attaches come from
+ * fd_allocate and are freed with it. */
+fdgpu_status fd_matrix_create(fdgpu_solver *solver, fdgpu_scalar scalar, fdgpu_layout layout,
+                              int64_t size, fdgpu_matrix **matrix);
+
+#endif
