@@ -1,0 +1,1 @@
+fdgpu_test(pattern INTERNAL)
