@@ -13,7 +13,8 @@ enum { FD_MAX_POLES = 100 };
 fdgpu_status fd_table_create(fdgpu_solver *solver, fdgpu_table **table);
 
 /* In a table, real poles come first and are exactly real; each pair follows with its upper pole
- * (Im z > 0) first, exactly conjugate. `index` must be in range. */
+ * (Im z > 0) first, exactly conjugate. A Chebyshev set has null residues and poles, and
+ * fd_table_append and fd_certify refuse it. `index` must be in range. */
 const fdgpu_pole_set *fd_table_set(const fdgpu_table *table, int index);
 
 /* Brings a set into that form, or refuses it as FDGPU_ERROR_INPUT. */
