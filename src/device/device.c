@@ -1,6 +1,8 @@
 /* The devices that a handle has opened. */
 #include "device/device.h"
 
+#include <math.h>
+
 #include "base/memory.h"
 #include "device/cpu/cpu.h"
 
@@ -41,4 +43,25 @@ fdgpu_status fd_device_wait(fdgpu_solver *solver, fd_device *device)
     const fdgpu_status status = device->status;
     device->status = FDGPU_OK;
     return status == FDGPU_OK ? status : FD_FAIL(solver, status, "%s", device->message);
+}
+
+fdgpu_status fd_device_reserve(fdgpu_solver *solver, fd_device *device, int64_t rows,
+                               int64_t columns, bool is_complex, const char *purpose, fd_view *view)
+{
+    if (view->data) {
+        return FDGPU_OK;
+    }
+    const double bytes =
+        (double)rows * (double)columns * (double)fd_width(is_complex) * sizeof(double);
+    if (device->is_host) {
+        FD_TRY(fd_require_memory(solver, bytes, purpose));
+    }
+    double *data = device->memory->allocate(device, (size_t)fmin(bytes, 0x1p62));
+    *view = fd_packed_view(data, rows, columns, is_complex);
+    if (data) {
+        return FDGPU_OK;
+    }
+    const fdgpu_status status = fd_device_wait(solver, device);
+    return FD_FAIL(solver, status == FDGPU_OK ? FDGPU_ERROR_MEMORY : status, "%s (%s)",
+                   solver->message, purpose);
 }

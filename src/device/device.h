@@ -17,8 +17,9 @@ typedef struct fd_device fd_device;
 typedef struct fd_memory_ops {
     /* NULL, with a failure recorded, if the memory is not there. */
     void *(*allocate)(fd_device *device, size_t bytes);
-    void (*release)(fd_device *device, void *block); /* also after a failure */
+    void (*release)(fd_device *device, void *block); /* also NULL, and after a failure */
     double (*available)(fd_device *device);
+    /* The host's view may be reused as soon as these return. */
     void (*upload)(fd_device *device, fd_view host, fd_view target);
     void (*download)(fd_device *device, fd_view source, fd_view host);
     void (*synchronise)(fd_device *device);
@@ -82,5 +83,11 @@ void fd_devices_close(fdgpu_solver *solver);
 
 /* Waits for the device, moves a recorded failure to the handle, and clears it from the device. */
 fdgpu_status fd_device_wait(fdgpu_solver *solver, fd_device *device);
+
+/* Gives `view` packed device memory, unless it has some already; memory->release frees its data.
+ * A refusal names `purpose`, what it needs and what there is. */
+fdgpu_status fd_device_reserve(fdgpu_solver *solver, fd_device *device, int64_t rows,
+                               int64_t columns, bool is_complex, const char *purpose,
+                               fd_view *view);
 
 #endif

@@ -1,0 +1,11 @@
+/* An estimate of |S^-1|_2 from above, in O(N^2) operations on the Cholesky factor of S. */
+#ifndef FD_ENGINES_DENSE_INVERSE_NORM_H
+#define FD_ENGINES_DENSE_INVERSE_NORM_H
+
+#include "device/device.h"
+
+/* `scratch` is a packed view the size of L. `host` is the same on the host, and may be `scratch`
+ * itself on a host device. Infinite or NaN if the norm overflows. */
+double fd_inverse_norm(fd_device *device, fd_view l, fd_view scratch, fd_view host);
+
+#endif

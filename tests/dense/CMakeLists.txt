@@ -1,0 +1,1 @@
+fdgpu_test(front INTERNAL)
