@@ -24,6 +24,7 @@ fdgpu_status fd_device_open(fdgpu_solver *solver, fdgpu_device kind, fd_device *
     if (!solver->devices->cpu) {
         FD_TRY(fd_cpu_open(solver, &solver->devices->cpu));
     }
+    fd_cpu_follow_threads(solver->devices->cpu);
     *device = solver->devices->cpu;
     return FDGPU_OK;
 }

@@ -77,7 +77,8 @@ struct fd_device {
 
 /* The handle's CPU or CUDA device, opened on first use and closed by fd_devices_close. A GPU that
  * is absent or fails its first-use check is FDGPU_ERROR_DEVICE; the reason is remembered, so asking
- * again is cheap. A new gpu_index takes effect after fd_devices_close. */
+ * again is cheap. A new gpu_index takes effect after fd_devices_close. Each call brings the CPU's
+ * rate into line with the current number of threads. */
 fdgpu_status fd_device_open(fdgpu_solver *solver, fdgpu_device kind, fd_device **device);
 void fd_devices_close(fdgpu_solver *solver);
 

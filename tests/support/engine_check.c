@@ -5,11 +5,18 @@
 #include "support/oracle.h"
 #include "support/random.h"
 
-enum { MOST_SHIFTS = 64 };
+enum { MOST_SHIFTS = 64, MOST_BLOCKS = 8 };
 
-static void check_definiteness(fd_engine *engine, spectrum exact)
+typedef struct {
+    int count;
+    spectrum exact[MOST_BLOCKS];
+    square observables[MOST_BLOCKS];
+    fd_pencil pencils[MOST_BLOCKS];
+    double ends[2]; /* of all the spectra */
+} batch;
+
+static void check_definiteness(fd_engine *engine, const double *ends)
 {
-    const double ends[] = {exact.levels[0], exact.levels[exact.vectors.size - 1]};
     for (int side = FD_BELOW_SPECTRUM; side <= FD_ABOVE_SPECTRUM; side++) {
         for (int sign = -1; sign <= 1; sign += 2) {
             bool definite = false;
@@ -35,14 +42,14 @@ static void check_resolvent(spectrum exact, double complex shift, fd_resolvent r
     CHECK(result.growth >= 0 && isfinite(result.growth));
 }
 
-static void check_level_counts(fd_engine *engine, spectrum exact, uint64_t *seed)
+static void check_level_counts(fd_engine *engine, const batch *blocks, uint64_t *seed)
 {
     const double complex shifts[] = {random_uniform(seed, -1, 1) + 1e-8 * I,
-                                     exact.levels[0] - 0.1 + 1e-8 * I, 0.1 + 0.2 * I};
-    fd_resolvent results[3];
+                                     blocks->ends[0] - 0.1 + 1e-8 * I, 0.1 + 0.2 * I};
+    fd_resolvent results[3 * MOST_BLOCKS];
     CHECK_OK(engine->solver, engine->ops->factor(engine, 3, shifts, results));
-    for (int i = 0; i < 3; i++) {
-        check_resolvent(exact, shifts[i], results[i], false, 1e-4);
+    for (int i = 0; i < 3 * blocks->count; i++) {
+        check_resolvent(blocks->exact[i / 3], shifts[i % 3], results[i], false, 1e-4);
     }
 }
 
@@ -61,15 +68,27 @@ static square exact_sum(spectrum exact, const fd_pole_sum *sum, int power)
     return result;
 }
 
-static void check_sums(fd_engine *engine, const fd_pencil *pencil, int pairs, spectrum exact,
-                       square x, uint64_t *seed)
+static void check_outputs(const fd_pencil *pencil, const fd_pole_sum *sum, spectrum exact, square x,
+                          double observable, double tolerance)
 {
-    CHECK(pairs < MOST_SHIFTS);
-    const double tolerance = 1e-10 * (x.size + 10);
-    double complex shifts[MOST_SHIFTS] = {exact.levels[0] - 0.5};
+    const square p = exact_sum(exact, sum, 0);
+    const square w = exact_sum(exact, sum, 1);
+    CHECK_NEAR(pencil->density ? largest_difference(pencil->density, p) : 0, 0, tolerance);
+    CHECK_NEAR(pencil->energy_density ? largest_difference(pencil->energy_density, w) : 0, 0,
+               tolerance);
+    CHECK_NEAR(observable, pencil->observable ? trace_product(p, x) : 0, 10 * tolerance);
+    free(p.at);
+    free(w.at);
+}
+
+static void check_sums(fd_engine *engine, const batch *blocks, int pairs, uint64_t *seed)
+{
+    CHECK(pairs >= 0 && pairs < MOST_SHIFTS);
+    const double tolerance = 1e-10 * ((double)engine->shape.size + 10);
+    double complex shifts[MOST_SHIFTS] = {blocks->ends[0] - 0.5};
     double complex weights[MOST_SHIFTS] = {0.3};
     const fd_pole_sum sum = {pairs + 1, shifts, weights};
-    fd_resolvent results[MOST_SHIFTS];
+    fd_resolvent results[MOST_SHIFTS * MOST_BLOCKS];
     for (int pass = 0; pass < 2; pass++) {
         for (int i = 1; i <= pairs; i++) {
             const double height = random_logarithmic(seed, 0.02, 5);
@@ -77,20 +96,20 @@ static void check_sums(fd_engine *engine, const fd_pencil *pencil, int pairs, sp
             weights[i] = height * cexp(random_uniform(seed, 0, 6) * I);
         }
         CHECK_OK(engine->solver, engine->ops->evaluate(engine, &sum, results));
-        for (int i = 0; i <= pairs; i++) {
-            check_resolvent(exact, shifts[i], results[i], true, tolerance);
+        for (int i = 0; i < sum.count * blocks->count; i++) {
+            check_resolvent(blocks->exact[i / sum.count], shifts[i % sum.count], results[i], true,
+                            tolerance);
         }
     }
-    double observable = NAN;
-    CHECK_OK(engine->solver, engine->ops->collect(engine, &sum, &observable));
-    const square p = exact_sum(exact, &sum, 0);
-    const square w = exact_sum(exact, &sum, 1);
-    CHECK_NEAR(pencil->density ? largest_difference(pencil->density, p) : 0, 0, tolerance);
-    CHECK_NEAR(pencil->energy_density ? largest_difference(pencil->energy_density, w) : 0, 0,
-               tolerance);
-    CHECK_NEAR(observable, pencil->observable ? trace_product(p, x) : 0, 10 * tolerance);
-    free(p.at);
-    free(w.at);
+    double observables[MOST_BLOCKS];
+    for (int b = 0; b < MOST_BLOCKS; b++) {
+        observables[b] = NAN;
+    }
+    CHECK_OK(engine->solver, engine->ops->collect(engine, &sum, observables));
+    for (int b = 0; b < blocks->count; b++) {
+        check_outputs(&blocks->pencils[b], &sum, blocks->exact[b], blocks->observables[b],
+                      observables[b], tolerance);
+    }
 }
 
 static storage pick_storage(uint64_t *seed, engine_trial trial)
@@ -100,38 +119,68 @@ static storage pick_storage(uint64_t *seed, engine_trial trial)
     return form;
 }
 
-void check_engine(fdgpu_solver *solver, engine_trial trial, square h, square s, uint64_t *seed)
+static void check_load(fd_engine *engine, engine_trial trial, batch *blocks, const square *h,
+                       const square *s, bool is_repeated, uint64_t *seed)
 {
-    const spectrum exact = diagonalise(h, s);
-    const square x = random_hermitian(seed, h.size, trial.is_complex, 1);
-    for (int64_t k = 0; k < (int64_t)h.size * h.size && trial.pattern_only; k++) {
-        x.at[k] = h.at[k] == 0 ? 0 : x.at[k];
+    const int count = blocks->count;
+    fdgpu_matrix *stored[MOST_BLOCKS][5];
+    for (int b = 0; b < count; b++) {
+        const square x = blocks->observables[b];
+        const square wanted[] = {h[b], s[b], x, x, x};
+        const int left_out = is_repeated ? 4 * random_below(seed, 8) : 0;
+        fdgpu_matrix **own = stored[b];
+        for (int i = 0; i < 5; i++) {
+            own[i] = left_out & (1 << i) ? NULL : store(wanted[i], pick_storage(seed, trial));
+        }
+        blocks->pencils[b] =
+            (fd_pencil){own[0], own[1], own[2], own[3], own[4], is_repeated, false};
+    }
+    double inverse_norms[MOST_BLOCKS] = {0};
+    CHECK_OK(engine->solver, trial.ops->load(engine, blocks->pencils, inverse_norms));
+    for (int b = 0; b < count; b++) {
+        CHECK(s[b].at ? inverse_norms[b] >= 0.99 / creal(s[b].at[0]) : inverse_norms[b] == 1);
+    }
+    check_definiteness(engine, blocks->ends);
+    check_level_counts(engine, blocks, seed);
+    check_sums(engine, blocks, trial.pairs, seed);
+    for (int b = 0; b < count; b++) {
+        for (int i = 0; i < 5; i++) {
+            free_stored(stored[b][i]);
+        }
+    }
+}
+
+void check_engine_batch(fdgpu_solver *solver, engine_trial trial, int count, const square *h,
+                        const square *s, uint64_t *seed)
+{
+    CHECK(count >= 1 && count <= MOST_BLOCKS);
+    const int size = h[0].size;
+    batch blocks = {.count = count, .ends = {INFINITY, -INFINITY}};
+    for (int b = 0; b < count; b++) {
+        blocks.exact[b] = diagonalise(h[b], s[b]);
+        blocks.ends[0] = fmin(blocks.ends[0], blocks.exact[b].levels[0]);
+        blocks.ends[1] = fmax(blocks.ends[1], blocks.exact[b].levels[size - 1]);
+        const square x = random_hermitian(seed, size, trial.is_complex, 1);
+        for (int64_t k = 0; k < (int64_t)size * size && trial.pattern_only; k++) {
+            x.at[k] = h[b].at[k] == 0 ? 0 : x.at[k];
+        }
+        blocks.observables[b] = x;
     }
     fd_device *device = NULL;
     CHECK_OK(solver, fd_device_open(solver, trial.device, &device));
     fd_engine *engine = NULL;
-    const fd_shape shape = {h.size, 1, trial.is_complex, s.at != NULL};
+    const fd_shape shape = {size, count, trial.is_complex, s[0].at != NULL};
     CHECK_OK(solver, trial.ops->create(solver, device, shape, &engine));
-    for (int load = 0; load < 2; load++) {
-        const square wanted[] = {h, s, x, x, x};
-        const int left_out = load == 0 ? 0 : 4 * random_below(seed, 8);
-        fdgpu_matrix *stored[5];
-        for (int i = 0; i < 5; i++) {
-            stored[i] = left_out & (1 << i) ? NULL : store(wanted[i], pick_storage(seed, trial));
-        }
-        const fd_pencil pencil = {stored[0], stored[1], stored[2], stored[3],
-                                  stored[4], load > 0,  false};
-        double inverse_norm = 0;
-        CHECK_OK(solver, trial.ops->load(engine, &pencil, &inverse_norm));
-        CHECK(s.at ? inverse_norm >= 0.99 / creal(s.at[0]) : inverse_norm == 1);
-        check_definiteness(engine, exact);
-        check_level_counts(engine, exact, seed);
-        check_sums(engine, &pencil, trial.pairs, exact, x, seed);
-        for (int i = 0; i < 5; i++) {
-            free_stored(stored[i]);
-        }
-    }
+    check_load(engine, trial, &blocks, h, s, false, seed);
+    check_load(engine, trial, &blocks, h, s, true, seed);
     trial.ops->destroy(engine);
-    free(x.at);
-    free_spectrum(exact);
+    for (int b = 0; b < count; b++) {
+        free(blocks.observables[b].at);
+        free_spectrum(blocks.exact[b]);
+    }
+}
+
+void check_engine(fdgpu_solver *solver, engine_trial trial, square h, square s, uint64_t *seed)
+{
+    check_engine_batch(solver, trial, 1, &h, &s, seed);
 }

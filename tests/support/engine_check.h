@@ -17,4 +17,8 @@ typedef struct {
  * order 1, and S (which may be absent) of a condition below 100. */
 void check_engine(fdgpu_solver *solver, engine_trial trial, square h, square s, uint64_t *seed);
 
+/* The same for a batch of up to 8 pencils of one size, all with S or all without. */
+void check_engine_batch(fdgpu_solver *solver, engine_trial trial, int count, const square *h,
+                        const square *s, uint64_t *seed);
+
 #endif

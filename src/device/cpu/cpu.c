@@ -7,7 +7,6 @@
 #include "base/dense.h"
 #include "base/memory.h"
 
-#pragma weak fd_cpu_batch_ops
 #pragma weak fd_cpu_band_ops
 #pragma weak fd_cpu_scan_ops
 
@@ -70,7 +69,6 @@ fdgpu_status fd_cpu_open(fdgpu_solver *solver, fd_device **device)
     if (!cpu) {
         return FDGPU_ERROR_MEMORY;
     }
-    const int threads = omp_get_max_threads();
     *cpu = (cpu_device){{.memory = &memory_ops,
                          .dense = &fd_cpu_dense_ops,
                          .batch = &fd_cpu_batch_ops,
@@ -79,11 +77,18 @@ fdgpu_status fd_cpu_open(fdgpu_solver *solver, fd_device **device)
                          .close = close_device,
                          .kind = FDGPU_DEVICE_CPU,
                          .is_host = true,
-                         .gemm_rate = core_gemm_rate * threads,
                          .call_seconds = call_seconds},
                         solver};
-    snprintf(cpu->device.description, sizeof cpu->device.description, "%d thread%s", threads,
-             threads == 1 ? "" : "s");
     *device = &cpu->device;
     return FDGPU_OK;
+}
+
+void fd_cpu_follow_threads(fd_device *device)
+{
+    const int threads = omp_get_max_threads();
+    if (device->gemm_rate != core_gemm_rate * threads) {
+        device->gemm_rate = core_gemm_rate * threads;
+        snprintf(device->description, sizeof device->description, "%d thread%s", threads,
+                 threads == 1 ? "" : "s");
+    }
 }

@@ -1,0 +1,2 @@
+fdgpu_test(engine INTERNAL ARGUMENTS cpu)
+fdgpu_test(extremes INTERNAL ARGUMENTS cpu)

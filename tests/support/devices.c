@@ -1,0 +1,20 @@
+#include "support/devices.h"
+
+#include "support/check.h"
+
+fdgpu_device test_device(fdgpu_solver *solver, const char *name)
+{
+    CHECK(name && (strcmp(name, "cpu") == 0 || strcmp(name, "cuda") == 0));
+    const fdgpu_device device = strcmp(name, "cpu") == 0 ? FDGPU_DEVICE_CPU : FDGPU_DEVICE_CUDA;
+    char description[256];
+    const fdgpu_status status =
+        fdgpu_device_describe(solver, device, description, sizeof description);
+    if (status == FDGPU_ERROR_DEVICE && !strstr(fdgpu_message(solver), "first-use check")) {
+        printf("skipped: %s\n", fdgpu_message(solver));
+        fdgpu_destroy(solver);
+        exit(TEST_SKIPPED);
+    }
+    CHECK_OK(solver, status);
+    printf("%s: %s\n", name, description);
+    return device;
+}
