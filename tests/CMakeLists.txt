@@ -10,7 +10,7 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/include
                            ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(test_support PUBLIC fdgpu_blas)
+target_link_libraries(test_support PUBLIC fdgpu_blas ${CMAKE_DL_LIBS})
 
 # Builds test_<folder>_<name> from <name>.c, on the shared library or, with INTERNAL, the static one.
 function(fdgpu_test_program name)
@@ -45,6 +45,8 @@ function(fdgpu_test_script name)
                      -DWORK=${CMAKE_CURRENT_BINARY_DIR}/${name}.work ${ARGN}
                      -P ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake)
 endfunction()
+
+include(standin/functions.cmake)
 
 file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list_file ${folders})

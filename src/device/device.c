@@ -2,37 +2,73 @@
 #include "device/device.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #include "base/memory.h"
 #include "device/cpu/cpu.h"
+#include "device/plugin.h"
 
 struct fd_devices {
     fd_device *cpu;
+    fd_device *cuda;
+    char cuda_refusal[FD_MESSAGE_SIZE]; /* why it cannot run, once that is known */
 };
+
+static void close_device(fd_device **device)
+{
+    if (*device) {
+        (*device)->close(*device);
+    }
+    *device = NULL;
+}
+
+static fdgpu_status open_cpu(fdgpu_solver *solver, struct fd_devices *devices)
+{
+    if (!devices->cpu) {
+        FD_TRY(fd_cpu_open(solver, &devices->cpu));
+    }
+    fd_cpu_follow_threads(devices->cpu);
+    return FDGPU_OK;
+}
+
+/* A lack of memory may pass, so it is not remembered. */
+static fdgpu_status open_cuda(fdgpu_solver *solver, struct fd_devices *devices)
+{
+    if (devices->cuda) {
+        return FDGPU_OK;
+    }
+    if (!devices->cuda_refusal[0]) {
+        const fdgpu_status status = fd_plugin_open(solver, &devices->cuda);
+        if (status != FDGPU_OK) {
+            close_device(&devices->cuda);
+        }
+        if (status == FDGPU_OK || status == FDGPU_ERROR_MEMORY) {
+            return status;
+        }
+        snprintf(devices->cuda_refusal, sizeof devices->cuda_refusal, "%s", solver->message);
+    }
+    return FD_FAIL(solver, FDGPU_ERROR_DEVICE, "CUDA cannot run here: %s", devices->cuda_refusal);
+}
 
 fdgpu_status fd_device_open(fdgpu_solver *solver, fdgpu_device kind, fd_device **device)
 {
-    if (kind == FDGPU_DEVICE_CUDA) {
-        return FD_FAIL(solver, FDGPU_ERROR_DEVICE, "this build has no CUDA plug-in");
-    }
     if (!solver->devices) {
         solver->devices = fd_allocate_zeroed(solver, 1, sizeof *solver->devices, "the devices");
     }
-    if (!solver->devices) {
+    struct fd_devices *devices = solver->devices;
+    if (!devices) {
         return FDGPU_ERROR_MEMORY;
     }
-    if (!solver->devices->cpu) {
-        FD_TRY(fd_cpu_open(solver, &solver->devices->cpu));
-    }
-    fd_cpu_follow_threads(solver->devices->cpu);
-    *device = solver->devices->cpu;
+    FD_TRY(kind == FDGPU_DEVICE_CUDA ? open_cuda(solver, devices) : open_cpu(solver, devices));
+    *device = kind == FDGPU_DEVICE_CUDA ? devices->cuda : devices->cpu;
     return FDGPU_OK;
 }
 
 void fd_devices_close(fdgpu_solver *solver)
 {
-    if (solver->devices && solver->devices->cpu) {
-        solver->devices->cpu->close(solver->devices->cpu);
+    if (solver->devices) {
+        close_device(&solver->devices->cpu);
+        close_device(&solver->devices->cuda);
     }
     free(solver->devices);
     solver->devices = NULL;

@@ -66,9 +66,10 @@ struct fd_device {
     void (*close)(fd_device *device);
 
     fdgpu_device kind;
-    bool is_host;        /* device memory is host memory: no staging is needed */
-    double gemm_rate;    /* nominal flop/s, for the cost model */
-    double call_seconds; /* nominal cost of one operation on tiny views */
+    bool is_host;          /* device memory is host memory: no staging is needed */
+    double gemm_rate;      /* nominal flop/s, for the cost model */
+    double call_seconds;   /* nominal cost of one operation on tiny views */
+    int64_t batched_limit; /* a GPU's largest system for the batched LU; above it, streams */
     char description[256];
 
     fdgpu_status status;

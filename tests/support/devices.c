@@ -1,5 +1,7 @@
 #include "support/devices.h"
 
+#include <dlfcn.h>
+
 #include "support/check.h"
 
 fdgpu_device test_device(fdgpu_solver *solver, const char *name)
@@ -17,4 +19,16 @@ fdgpu_device test_device(fdgpu_solver *solver, const char *name)
     CHECK_OK(solver, status);
     printf("%s: %s\n", name, description);
     return device;
+}
+
+standin_control *test_standin(void)
+{
+    const char *path = getenv("FDGPU_CUDA_PLUGIN");
+    CHECK(path);
+    void *plugin = dlopen(path, RTLD_NOW | RTLD_NODELETE);
+    CHECK(plugin);
+    standin_control *control = dlsym(plugin, "fdgpu_standin");
+    CHECK(control);
+    dlclose(plugin);
+    return control;
 }

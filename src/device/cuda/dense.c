@@ -1,0 +1,176 @@
+/* The dense operations: products on cuBLAS, Cholesky on cuSOLVER, and the rest as kernels. */
+#include "device/cuda/context.h"
+#include "kernels/add.h"
+#include "kernels/mirror.h"
+#include "kernels/shift_diagonal.h"
+
+/* Calls a complex routine or its real twin. Arrays and scalars go as void pointers, and a real
+ * routine reads the first half of a complex scalar. */
+#define EITHER(cuda, view, complex_routine, real_routine, ...)                                     \
+    (void)((view).is_complex ? FD_CUBLAS(cuda, complex_routine, (cuda)->blas, __VA_ARGS__)         \
+                             : FD_CUBLAS(cuda, real_routine, (cuda)->blas, __VA_ARGS__))
+#define SCALAR(value) ((const void *)&(const cuDoubleComplex){(value), 0})
+#define ARRAY(view) (void *)(view).data, (int)(view).stride
+
+/* NULL also where there is nothing to do. */
+static fd_cuda *enter_for(fd_device *device, fd_view result)
+{
+    return result.rows > 0 && result.columns > 0 ? fd_cuda_enter(device) : NULL;
+}
+
+static cublasSideMode_t side_of(fd_hand hand)
+{
+    return hand == FD_LEFT ? CUBLAS_SIDE_LEFT : CUBLAS_SIDE_RIGHT;
+}
+
+static int inner_size(fd_op op, fd_view a)
+{
+    return (int)(op == FD_PLAIN ? a.columns : a.rows);
+}
+
+static void zero(fd_device *device, fd_view a)
+{
+    fd_cuda *cuda = enter_for(device, a);
+    const size_t entry = (size_t)fd_width(a.is_complex) * sizeof(double);
+    if (cuda) {
+        (void)FD_CUDA(cuda, cudaMemset2DAsync, a.data, entry * (size_t)a.stride, 0,
+                      entry * (size_t)a.rows, (size_t)a.columns, cuda->lanes[0].stream);
+    }
+}
+
+static void add(fd_device *device, double alpha, fd_op op, fd_view a, double beta, fd_view c)
+{
+    fd_cuda *cuda = enter_for(device, c);
+    if (cuda) {
+        (void)FD_CUDA_LAUNCH(cuda, add, c.rows * c.columns, alpha, op != FD_PLAIN, a, beta, c);
+    }
+}
+
+static void copy(fd_device *device, fd_view source, fd_view target)
+{
+    add(device, 1, FD_PLAIN, source, 0, target);
+}
+
+static void shift_diagonal(fd_device *device, double shift, fd_view a)
+{
+    fd_cuda *cuda = enter_for(device, a);
+    if (cuda) {
+        (void)FD_CUDA_LAUNCH(cuda, shift_diagonal, a.rows, shift, a);
+    }
+}
+
+static void mirror(fd_device *device, fd_view a)
+{
+    fd_cuda *cuda = enter_for(device, a);
+    if (cuda) {
+        (void)FD_CUDA_LAUNCH(cuda, mirror, a.rows * a.rows, a);
+    }
+}
+
+/* With its result on the host, cublasDdot waits for it. */
+static double dot(fd_device *device, fd_view a, fd_view b)
+{
+    enum { LONGEST = 1 << 30 };
+    fd_cuda *cuda = enter_for(device, a);
+    const int64_t length = a.rows * a.columns * fd_width(a.is_complex);
+    double total = 0;
+    for (int64_t done = 0; cuda && done < length; done += LONGEST) {
+        double part = 0;
+        (void)FD_CUBLAS(cuda, cublasDdot, cuda->blas,
+                        length - done < LONGEST ? (int)(length - done) : LONGEST, a.data + done, 1,
+                        b.data + done, 1, &part);
+        total += part;
+    }
+    return total;
+}
+
+static void gemm(fd_device *device, double alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
+                 double beta, fd_view c)
+{
+    fd_cuda *cuda = enter_for(device, c);
+    if (cuda) {
+        EITHER(cuda, c, cublasZgemm, cublasDgemm, fd_cuda_op(op_a, c.is_complex),
+               fd_cuda_op(op_b, c.is_complex), (int)c.rows, (int)c.columns, inner_size(op_a, a),
+               SCALAR(alpha), ARRAY(a), ARRAY(b), SCALAR(beta), ARRAY(c));
+    }
+}
+
+static void hemm(fd_device *device, fd_hand hand, double alpha, fd_view a, fd_view b, double beta,
+                 fd_view c)
+{
+    fd_cuda *cuda = enter_for(device, c);
+    if (cuda) {
+        EITHER(cuda, c, cublasZhemm, cublasDsymm, side_of(hand), CUBLAS_FILL_MODE_LOWER,
+               (int)c.rows, (int)c.columns, SCALAR(alpha), ARRAY(a), ARRAY(b), SCALAR(beta),
+               ARRAY(c));
+    }
+}
+
+static void her2k(fd_device *device, double alpha, fd_op op, fd_view a, fd_view b, double beta,
+                  fd_view c)
+{
+    fd_cuda *cuda = enter_for(device, c);
+    if (cuda) {
+        EITHER(cuda, c, cublasZher2k, cublasDsyr2k, CUBLAS_FILL_MODE_LOWER,
+               fd_cuda_op(op, c.is_complex), (int)c.rows, inner_size(op, a), SCALAR(alpha),
+               ARRAY(a), ARRAY(b), &beta, ARRAY(c));
+    }
+}
+
+/* cuBLAS's trmm works in place when its result is B. */
+static void trmm(fd_device *device, fd_hand hand, double alpha, fd_op op, fd_view l, fd_view b)
+{
+    fd_cuda *cuda = enter_for(device, b);
+    if (cuda) {
+        EITHER(cuda, b, cublasZtrmm, cublasDtrmm, side_of(hand), CUBLAS_FILL_MODE_LOWER,
+               fd_cuda_op(op, b.is_complex), CUBLAS_DIAG_NON_UNIT, (int)b.rows, (int)b.columns,
+               SCALAR(alpha), ARRAY(l), ARRAY(b), ARRAY(b));
+    }
+}
+
+static void trsm(fd_device *device, fd_hand hand, double alpha, fd_op op, fd_view l, fd_view b)
+{
+    fd_cuda *cuda = enter_for(device, b);
+    if (cuda) {
+        EITHER(cuda, b, cublasZtrsm, cublasDtrsm, side_of(hand), CUBLAS_FILL_MODE_LOWER,
+               fd_cuda_op(op, b.is_complex), CUBLAS_DIAG_NON_UNIT, (int)b.rows, (int)b.columns,
+               SCALAR(alpha), ARRAY(l), ARRAY(b));
+    }
+}
+
+static int64_t cholesky(fd_device *device, fd_view a)
+{
+    fd_cuda *cuda = enter_for(device, a);
+    if (!cuda) {
+        return 0;
+    }
+    const fd_cuda_lane *lane = &cuda->lanes[0];
+    const cudaDataType type = fd_cuda_type(a);
+    size_t device_bytes = 0;
+    size_t host_bytes = 0;
+    int info = 0;
+    const bool ran =
+        FD_CUSOLVER(cuda, cusolverDnXpotrf_bufferSize, lane->solver, cuda->parameters,
+                    CUBLAS_FILL_MODE_LOWER, a.rows, type, a.data, a.stride, type, &device_bytes,
+                    &host_bytes) &&
+        fd_cuda_reserve_work(cuda, 0, device_bytes, host_bytes) &&
+        FD_CUSOLVER(cuda, cusolverDnXpotrf, lane->solver, cuda->parameters, CUBLAS_FILL_MODE_LOWER,
+                    a.rows, type, a.data, a.stride, type, lane->device_work, device_bytes,
+                    lane->host_work, host_bytes, cuda->info) &&
+        fd_cuda_fetch(cuda, cuda->info, &info, sizeof info) &&
+        fd_cuda_check_info(cuda, "cusolverDnXpotrf", info);
+    return ran ? info : 0;
+}
+
+const fd_dense_ops fd_cuda_dense_ops = {.zero = zero,
+                                        .copy = copy,
+                                        .add = add,
+                                        .shift_diagonal = shift_diagonal,
+                                        .mirror = mirror,
+                                        .dot = dot,
+                                        .gemm = gemm,
+                                        .hemm = hemm,
+                                        .her2k = her2k,
+                                        .trmm = trmm,
+                                        .trsm = trsm,
+                                        .cholesky = cholesky};

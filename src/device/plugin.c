@@ -1,0 +1,57 @@
+#include "device/plugin.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char driver_name[] = "libcuda.so.1";
+
+/* <libdir>/fdgpu/, beside the file that holds this code. */
+static fdgpu_status find_installed(fdgpu_solver *solver, char *path, size_t capacity)
+{
+    void *driver = dlopen(driver_name, RTLD_LAZY | RTLD_NODELETE);
+    if (!driver) {
+        return FD_FAIL(solver, FDGPU_ERROR_DEVICE,
+                       "there is no NVIDIA driver (%s cannot be loaded)", driver_name);
+    }
+    dlclose(driver);
+    Dl_info self;
+    const char *library = dladdr(driver_name, &self) && self.dli_fname ? self.dli_fname : "";
+    const char *slash = strrchr(library, '/');
+    snprintf(path, capacity, "%.*sfdgpu/libfdgpu_cuda.so", slash ? (int)(slash + 1 - library) : 0,
+             library);
+    if (!slash || access(path, F_OK) != 0) {
+        return FD_FAIL(solver, FDGPU_ERROR_DEVICE,
+                       "fdgpu was built without a CUDA toolkit (there is no %s)", path);
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_plugin_open(fdgpu_solver *solver, fd_device **device)
+{
+    char installed[PATH_MAX];
+    const char *path = secure_getenv("FDGPU_CUDA_PLUGIN");
+    if (!path || !*path) {
+        FD_TRY(find_installed(solver, installed, sizeof installed));
+        path = installed;
+    }
+    /* Never unloaded: the CUDA runtime keeps threads and exit handlers in it. */
+    void *plugin = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    if (!plugin) {
+        const char *reason = dlerror();
+        return FD_FAIL(solver, FDGPU_ERROR_DEVICE, "the plug-in does not load (%s)",
+                       reason ? reason : path);
+    }
+    const union {
+        void *symbol;
+        fd_plugin_entry *open;
+    } entry = {dlsym(plugin, FD_PLUGIN_ENTRY_NAME)};
+    dlclose(plugin);
+    if (!entry.symbol) {
+        return FD_FAIL(solver, FDGPU_ERROR_DEVICE, "%s is not a plug-in of fdgpu", path);
+    }
+    return entry.open(FDGPU_VERSION, sizeof **device, solver->gpu_index, device, solver->message);
+}
