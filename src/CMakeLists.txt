@@ -6,6 +6,8 @@ add_library(fdgpu_objects OBJECT ${library_sources} ${device_sources})
 target_include_directories(fdgpu_objects PUBLIC ${PROJECT_SOURCE_DIR}/include . ${PROJECT_SOURCE_DIR})
 target_link_libraries(fdgpu_objects PUBLIC fdgpu_dependencies)
 
+include(engines/sparse/sweeps/flags.cmake)
+
 file(RELATIVE_PATH lib_to_tables ${CMAKE_INSTALL_FULL_LIBDIR}
      ${CMAKE_INSTALL_FULL_DATADIR}/fdgpu/tables)
 target_compile_definitions(fdgpu_objects PRIVATE FD_TABLES_FROM_LIBRARY="${lib_to_tables}")

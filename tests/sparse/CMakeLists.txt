@@ -1,1 +1,2 @@
 fdgpu_test(pattern INTERNAL)
+fdgpu_test(engine INTERNAL SOURCES graphs.c)

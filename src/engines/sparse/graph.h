@@ -1,0 +1,25 @@
+/* The graph of a pattern, and orders in which to eliminate its vertices. In an order, item k is the
+ * vertex that goes k-th. */
+#ifndef FD_SPARSE_GRAPH_H
+#define FD_SPARSE_GRAPH_H
+
+#include "matrix/pattern.h"
+
+/* Each edge is listed from both ends. The diagonal makes no edge. */
+typedef struct {
+    int32_t size;
+    int64_t *starts;
+    int32_t *neighbours;
+} fd_graph;
+
+fdgpu_status fd_graph_create(fdgpu_solver *solver, const fd_pattern *pattern, fd_graph *graph);
+void fd_graph_free(fd_graph *graph);
+
+/* Breadth first from a far vertex, reversed: no fill on a tree, and little on anything thin. */
+fdgpu_status fd_order_by_levels(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
+
+/* Nested dissection by METIS, for a graph that its index type can hold. */
+bool fd_can_dissect(const fd_graph *graph);
+fdgpu_status fd_order_by_dissection(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
+
+#endif

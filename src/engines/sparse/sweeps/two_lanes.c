@@ -1,0 +1,5 @@
+#define LANES 2
+#include "engines/sparse/sweeps/factor.h"
+#include "engines/sparse/sweeps/invert.h"
+
+const fd_sweeps fd_two_lanes = {factor_sweep, invert_sweep};
