@@ -88,7 +88,8 @@ fdgpu_status fd_front_load(fd_front *front, int block, const fd_pencil *pencil, 
     fd_device *device = front->engine->device;
     FD_TRY(reserve(front));
     if (pencil->overlap && !(pencil->same_overlap && front->inverse_norms[block] > 0)) {
-        FD_TRY(factor_overlap(front, block, pencil->overlap, a));
+        FD_TRY(factor_overlap(front, block, pencil->overlap,
+                              fd_packed_view(a.data, a.rows, a.columns, a.is_complex)));
     }
     *inverse_norm = pencil->overlap ? front->inverse_norms[block] : 1;
     const double start = fd_seconds();

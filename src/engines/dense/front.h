@@ -3,8 +3,9 @@
  *
  *     A = L^-1 H L^-H,    P = L^-H f(A) L^-1,    W = L^-H A f(A) L^-1.
  *
- * The engine owns the matrices it passes: packed N x N views in device memory. The front end holds
- * N^2 numbers for each block's L and, unless the device is the host, N^2 on the host for staging.
+ * The engine owns the matrices it passes: N x N views in device memory, packed for
+ * fd_front_observe. The front end holds N^2 numbers for each block's L and, unless the device is
+ * the host, N^2 on the host for staging.
  */
 #ifndef FD_ENGINES_DENSE_FRONT_H
 #define FD_ENGINES_DENSE_FRONT_H

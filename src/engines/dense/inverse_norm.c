@@ -7,19 +7,20 @@
 #include <math.h>
 
 #include "base/dense.h"
+#include "engines/dense/random.h"
 
 enum { SOLVES = 8, RANDOM_PROBES = 8, LARGEST_IDENTITY = 16 };
 static const double least_random_share = 0.1;
 
 static void fill_probes(fd_view probes, bool is_identity)
 {
-    uint64_t state = 1;
-    for (int64_t j = 0; j < probes.columns; j++) {
-        for (int64_t i = 0; i < probes.rows; i++) {
-            state = state * 6364136223846793005U + 1442695040888963407U; /* Knuth's MMIX */
-            const double uniform = (double)(state >> 11) * 0x1p-53 - 0.5;
-            fd_put(probes, i, j, is_identity ? (double)(i == j) : sqrt(12) * uniform);
-        }
+    if (!is_identity) {
+        fd_fill_pseudo_random(probes);
+        return;
+    }
+    fd_zero(probes);
+    for (int64_t i = 0; i < probes.rows; i++) {
+        fd_put(probes, i, i, 1);
     }
 }
 
