@@ -1,0 +1,77 @@
+/* The operations of the band engine, for a half-bandwidth b. Views are in device memory. A block of
+ * b long vectors is passed as its adjoint, with b rows: `vh` is V^H.
+ *
+ * On a host device multiply, invert and summarise may be called from several threads at once.
+ */
+#ifndef FD_DEVICE_BAND_OPS_H
+#define FD_DEVICE_BAND_OPS_H
+
+#include "device/device.h"
+
+enum { FD_WIDEST_BAND = 64 };
+
+/* Views of one shape, `step` entries apart. With a step of 0 all members are the same. */
+typedef struct {
+    fd_view first;
+    int64_t step;
+} fd_series;
+
+static inline fd_view fd_member(fd_series series, int64_t index)
+{
+    series.first.data = fd_entry(series.first, index * series.step, 0);
+    return series.first;
+}
+
+/* The sizes at which a device works best. */
+typedef struct {
+    int64_t half_bandwidth; /* at most FD_WIDEST_BAND */
+    int64_t group;          /* block columns of f(B) that are formed together */
+} fd_band_blocking;
+
+/* What row i of an elimination S = L U leaves behind. */
+enum {
+    FD_TERM_LOGARITHM, /* log |u_ii| */
+    FD_TERM_ANGLE,     /* -|arg u_ii| */
+    FD_TERM_GROWTH,    /* sum_k |l_ik| |u_ki|, where |z| may be |Re z| + |Im z| */
+    FD_TERMS
+};
+
+/* The sums of the first two terms, the largest of the third, and the two parts of a trace. */
+enum { FD_SUMMARY_TRACE = FD_TERMS, FD_SUMMARY_SIZE = FD_TERMS + 2 };
+
+typedef struct fd_band_ops {
+    fd_band_blocking (*blocking)(fd_device *device, int64_t size, bool is_complex);
+
+    /* The doubles of `scratch` that the operations below need for up to `count` members. */
+    int64_t (*scratch_size)(fd_device *device, int64_t size, int64_t half_bandwidth,
+                            bool is_complex, int count);
+
+    /* C = alpha op(A) op(B), plus C if `accumulate`, for `count` members. One of the three sizes is
+     * about b, and the inner one is positive. FD_TRANSPOSE is for B only. */
+    void (*multiply)(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
+                     fd_op op_b, fd_series b, bool accumulate, fd_series c);
+
+    /* panel = (I - V T V^H) [R; 0] with a unitary first factor, for a panel of b columns, which is
+     * spoilt. T and R^H are b x b, and padded with zeros if the panel has fewer than b rows. R^H is
+     * complex even if the rest is real. */
+    void (*factor_panel)(fd_device *device, fd_view panel, fd_view vh, fd_view t, fd_view rh,
+                         fd_view scratch);
+
+    /* A -= V W^H + W V^H, then Y = A Z, for a Hermitian A whose upper triangle is spoilt. V and W
+     * may be shorter than A, and then stand for its last rows. Z and Y may have no vectors. */
+    void (*update_and_multiply)(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
+                                fd_view yh, fd_view scratch);
+
+    /* S = (S + A - shift)^-1 with no pivoting, for `count` complex S and shifts and one Hermitian
+     * A, real or complex. `terms` has FD_TERMS rows. A zero pivot shows in them, and is no failure.
+     */
+    void (*invert)(fd_device *device, int count, fd_view a, const double *shifts, fd_series s,
+                   fd_series terms, fd_view scratch);
+
+    /* FD_SUMMARY_SIZE doubles for each member. The trace is that of the diagonal blocks that lie
+     * side by side in `blocks`. */
+    void (*summarise)(fd_device *device, int count, fd_series terms, fd_series blocks,
+                      double *summaries);
+} fd_band_ops;
+
+#endif

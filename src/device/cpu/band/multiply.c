@@ -1,0 +1,123 @@
+/* Thin products: C is cut along its longer side for the threads, and A into tiles. */
+#include <omp.h>
+
+#include "device/cpu/band/ops.h"
+
+enum {
+    TILE_DOUBLES = 2048, /* of A: half the first-level cache */
+    TALLEST_BLOCK = 16,  /* of the register blocks, in doubles */
+    SLAB_UNIT = 12       /* columns that no register block straddles */
+};
+
+void fd_tile_adjoint(double alpha, fd_view source, fd_view target)
+{
+    for (int64_t j = 0; j < target.columns; j++) {
+        const double *from = fd_entry(source, j, 0);
+        double *to = fd_entry(target, 0, j);
+        if (target.is_complex) {
+            for (int64_t i = 0; i < 2 * target.rows; i += 2) {
+                to[i] = alpha * from[i * source.stride];
+                to[i + 1] = -alpha * from[i * source.stride + 1];
+            }
+        } else {
+            for (int64_t i = 0; i < target.rows; i++) {
+                to[i] = alpha * from[i * source.stride];
+            }
+        }
+    }
+}
+
+/* The matrix whose op is a block of op(A). */
+static fd_view operand_block(fd_op op, fd_view a, int64_t row, int64_t column, int64_t rows,
+                             int64_t columns)
+{
+    return op == FD_PLAIN ? fd_subview(a, row, column, rows, columns)
+                          : fd_subview(a, column, row, columns, rows);
+}
+
+static int64_t inner_size(fd_op op, fd_view a)
+{
+    return op == FD_PLAIN ? a.columns : a.rows;
+}
+
+static void multiply_tiles(double alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
+                           bool accumulate, fd_view c)
+{
+    const int64_t inner = inner_size(op_a, a);
+    const int64_t width = fd_width(c.is_complex);
+    if (op_a == FD_PLAIN && c.rows * inner * width <= TILE_DOUBLES && inner <= FD_TILE_HEIGHT) {
+        fd_tile_product(alpha, &a, op_b, &b, accumulate, &c);
+        return;
+    }
+    /* Across the columns of B each step is a cache line of its own, so take fewer. */
+    const int64_t depth =
+        fd_least(inner, op_b == FD_PLAIN ? TILE_DOUBLES / TALLEST_BLOCK : FD_TILE_HEIGHT);
+    const int64_t height = TILE_DOUBLES / depth / TALLEST_BLOCK * TALLEST_BLOCK / width;
+    _Alignas(64) double packed[TILE_DOUBLES];
+    for (int64_t k = 0; k < inner; k += depth) {
+        const int64_t steps = fd_least(depth, inner - k);
+        const fd_view right = operand_block(op_b, b, k, 0, steps, c.columns);
+        for (int64_t i = 0; i < c.rows; i += height) {
+            const fd_view target = fd_subview(c, i, 0, fd_least(height, c.rows - i), c.columns);
+            fd_view left = operand_block(op_a, a, i, k, target.rows, steps);
+            if (op_a != FD_PLAIN) {
+                const fd_view copy = {packed, target.rows, steps, height, c.is_complex};
+                fd_tile_adjoint(alpha, left, copy);
+                left = copy;
+            }
+            fd_tile_product(op_a == FD_PLAIN ? alpha : 1, &left, op_b, &right, accumulate || k > 0,
+                            &target);
+        }
+    }
+}
+
+/* The rows or the columns of C, whichever are more, from `start` on and at most `length`. */
+static void multiply_slab(int64_t start, int64_t length, double alpha, fd_op op_a, fd_view a,
+                          fd_op op_b, fd_view b, bool accumulate, fd_view c)
+{
+    const int64_t inner = inner_size(op_a, a);
+    if (c.rows > c.columns) {
+        c = fd_subview(c, start, 0, fd_least(length, c.rows - start), c.columns);
+        a = operand_block(op_a, a, start, 0, c.rows, inner);
+    } else {
+        c = fd_subview(c, 0, start, c.rows, fd_least(length, c.columns - start));
+        b = operand_block(op_b, b, 0, start, inner, c.columns);
+    }
+    multiply_tiles(alpha, op_a, a, op_b, b, accumulate, c);
+}
+
+/* Members may interleave in memory, so they take turns on short slabs. */
+static int64_t slab_length(int count, fd_view c, int threads)
+{
+    if (count > 1) {
+        return (int64_t)2 * FD_TILE_HEIGHT;
+    }
+    const int64_t unit = c.rows > c.columns ? TALLEST_BLOCK : SLAB_UNIT;
+    const int64_t longer = c.rows > c.columns ? c.rows : c.columns;
+    return (longer + unit * threads - 1) / (unit * threads) * unit;
+}
+
+void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
+                     fd_op op_b, fd_series b, bool accumulate, fd_series c)
+{
+    (void)device;
+    const fd_view shape = c.first;
+    const int64_t work =
+        count * shape.rows * shape.columns * inner_size(op_a, a.first) * (shape.is_complex ? 4 : 1);
+    if (work < FD_THREADED_PRODUCT) {
+        for (int i = 0; i < count && work > 0; i++) {
+            multiply_tiles(alpha, op_a, fd_member(a, i), op_b, fd_member(b, i), accumulate,
+                           fd_member(c, i));
+        }
+        return;
+    }
+    const int64_t length = slab_length(count, shape, omp_get_max_threads());
+    const int64_t longer = shape.rows > shape.columns ? shape.rows : shape.columns;
+    const int64_t tasks = (longer + length - 1) / length * count;
+#pragma omp parallel for schedule(static) if (tasks > 1)
+    for (int64_t task = 0; task < tasks; task++) {
+        const int64_t i = task % count;
+        multiply_slab(task / count * length, length, alpha, op_a, fd_member(a, i), op_b,
+                      fd_member(b, i), accumulate, fd_member(c, i));
+    }
+}

@@ -1,0 +1,26 @@
+/* The members of fd_cpu_band_ops, as device/band_ops.h describes them, and what they share. */
+#ifndef FD_DEVICE_CPU_BAND_OPS_H
+#define FD_DEVICE_CPU_BAND_OPS_H
+
+#include "device/band_ops.h"
+#include "device/cpu/band/tile.h"
+
+/* Real multiplications below which a second thread costs more than it saves: 5 microseconds. */
+enum { FD_THREADED_PRODUCT = 100000 };
+
+/* target = alpha source^H, for a tile. */
+void fd_tile_adjoint(double alpha, fd_view source, fd_view target);
+
+void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
+                     fd_op op_b, fd_series b, bool accumulate, fd_series c);
+void fd_cpu_factor_panel(fd_device *device, fd_view panel, fd_view vh, fd_view t, fd_view rh,
+                         fd_view scratch);
+int64_t fd_cpu_pass_scratch(int64_t size, int64_t half_bandwidth, bool is_complex, int threads);
+void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
+                                fd_view yh, fd_view scratch);
+void fd_cpu_invert_blocks(fd_device *device, int count, fd_view a, const double *shifts,
+                          fd_series s, fd_series terms, fd_view scratch);
+void fd_cpu_summarise(fd_device *device, int count, fd_series terms, fd_series blocks,
+                      double *summaries);
+
+#endif

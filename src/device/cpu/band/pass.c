@@ -1,0 +1,161 @@
+/* A -= V W^H + W V^H and Y = A Z in one pass over the lower triangle. Each tile comes from memory
+ * once and takes part in three products while it is in the first-level cache:
+ *
+ *     A_ij -= [V W]_i [W V]_j^H,    Y_j^H += Z_i^H A_ij,    Y_i^H += Z_j^H A_ij^H.
+ *
+ * Threads share out columns of tiles in a fixed order, and each adds to a Y of its own. */
+#include <omp.h>
+#include <string.h>
+
+#include "device/cpu/band/ops.h"
+
+typedef struct {
+    fd_view a, zh;
+    int64_t side;  /* of a tile */
+    fd_view left;  /* -[V W], one tile's rows after another's, side by side */
+    fd_view right; /* [W V]^H */
+} pass;
+
+static int64_t tile_count(int64_t size, bool is_complex)
+{
+    return (size * fd_width(is_complex) + FD_TILE_HEIGHT - 1) / FD_TILE_HEIGHT;
+}
+
+/* The doubles in b vectors, with their length rounded up to whole tiles. */
+static int64_t block_doubles(int64_t size, int64_t half_bandwidth, bool is_complex)
+{
+    return tile_count(size, is_complex) * FD_TILE_HEIGHT * half_bandwidth;
+}
+
+int64_t fd_cpu_pass_scratch(int64_t size, int64_t half_bandwidth, bool is_complex, int threads)
+{
+    const int64_t others = fd_least(threads, tile_count(size, is_complex)) - 1;
+    return (4 + others) * block_doubles(size, half_bandwidth, is_complex);
+}
+
+static fd_view columns_of_tile(const pass *p, fd_view a, int64_t tile)
+{
+    const int64_t start = tile * p->side;
+    return fd_subview(a, 0, start, a.rows, fd_least(p->side, p->a.rows - start));
+}
+
+static fd_view left_of_tile(const pass *p, int64_t tile)
+{
+    return fd_subview(p->left, 0, tile * p->right.rows,
+                      fd_least(p->side, p->a.rows - tile * p->side), p->right.rows);
+}
+
+static void pack_tile(const pass *p, fd_view vh, fd_view wh, int64_t tile)
+{
+    const int64_t b = vh.rows;
+    const int64_t length = b * fd_width(vh.is_complex);
+    const fd_view right = columns_of_tile(p, p->right, tile);
+    for (int64_t j = 0; j < right.columns; j++) {
+        const int64_t source = tile * p->side + j - (p->a.rows - vh.columns);
+        double *to = fd_entry(right, 0, j);
+        if (source < 0) {
+            memset(to, 0, (size_t)(2 * length) * sizeof *to);
+        } else {
+            memcpy(to, fd_entry(wh, 0, source), (size_t)length * sizeof *to);
+            memcpy(to + length, fd_entry(vh, 0, source), (size_t)length * sizeof *to);
+        }
+    }
+    const fd_view left = left_of_tile(p, tile);
+    for (int64_t half = 0; half <= b; half += b) {
+        fd_tile_adjoint(-1, fd_subview(right, b - half, 0, b, right.columns),
+                        fd_subview(left, 0, half, left.rows, b));
+    }
+}
+
+static void mirror_tile(fd_view a)
+{
+    for (int64_t j = 0; j < a.rows; j++) {
+        fd_tile_adjoint(1, fd_subview(a, j, 0, 1, j), fd_subview(a, 0, j, j, 1));
+        if (a.is_complex) {
+            fd_entry(a, j, j)[1] = 0;
+        }
+    }
+}
+
+static void pass_column(const pass *p, int64_t j, fd_view yh)
+{
+    const fd_view column = columns_of_tile(p, p->a, j);
+    const fd_view right = columns_of_tile(p, p->right, j);
+    const fd_view z_j = columns_of_tile(p, p->zh, j);
+    const fd_view y_j = columns_of_tile(p, yh, j);
+    for (int64_t i = j; i * p->side < p->a.rows; i++) {
+        const fd_view left = left_of_tile(p, i);
+        const fd_view tile = fd_subview(column, i * p->side, 0, left.rows, column.columns);
+        if (right.rows > 0) {
+            fd_tile_product(1, &left, FD_PLAIN, &right, true, &tile);
+        }
+        if (yh.rows == 0) {
+            continue;
+        }
+        if (i == j) {
+            mirror_tile(tile);
+        } else {
+            const fd_view y_i = columns_of_tile(p, yh, i);
+            fd_tile_product(1, &z_j, FD_ADJOINT, &tile, true, &y_i);
+        }
+        const fd_view z_i = columns_of_tile(p, p->zh, i);
+        fd_tile_product(1, &z_i, FD_PLAIN, &tile, true, &y_j);
+    }
+}
+
+/* Columns get shorter, so the threads take them in the order 0 1 2 2 1 0 0 1 2 ... */
+static int owner(int64_t column, int threads)
+{
+    const int place = (int)(column % ((int64_t)2 * threads));
+    return place < threads ? place : 2 * threads - 1 - place;
+}
+
+/* Adds the other threads' Y to the first's, on the columns of one tile. */
+static void gather_tile(const pass *p, fd_series others, int count, fd_view yh, int64_t tile)
+{
+    const fd_view sum = columns_of_tile(p, yh, tile);
+    const int64_t length = sum.rows * sum.columns * fd_width(sum.is_complex);
+    for (int other = 0; other < count; other++) {
+        const double *part = columns_of_tile(p, fd_member(others, other), tile).data;
+        for (int64_t i = 0; i < length; i++) {
+            sum.data[i] += part[i];
+        }
+    }
+}
+
+void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
+                                fd_view yh, fd_view scratch)
+{
+    (void)device;
+    const int64_t width = fd_width(a.is_complex);
+    const int64_t side = FD_TILE_HEIGHT / width;
+    const int64_t tiles = tile_count(a.rows, a.is_complex);
+    const int64_t block = block_doubles(a.rows, vh.rows, a.is_complex);
+    const int64_t rank = vh.columns > 0 ? 2 * vh.rows : 0;
+    const pass p = {a, zh, side, fd_packed_view(scratch.data, side, tiles * rank, a.is_complex),
+                    fd_packed_view(scratch.data + 2 * block, rank, a.rows, a.is_complex)};
+    const fd_series others = {
+        fd_packed_view(scratch.data + 4 * block, yh.rows, a.rows, a.is_complex), block / width};
+    const int64_t room = fd_least(tiles, scratch.rows / block - 3);
+#pragma omp parallel num_threads((int)fd_least(room, omp_get_max_threads())) if (tiles > 2)
+    {
+        const int thread = omp_get_thread_num();
+        const int threads = omp_get_num_threads();
+        const fd_view own = thread == 0 ? yh : fd_member(others, thread - 1);
+        memset(own.data, 0, (size_t)(own.rows * own.columns * width) * sizeof(double));
+#pragma omp for schedule(static)
+        for (int64_t tile = 0; tile < (rank > 0 ? tiles : 0); tile++) {
+            pack_tile(&p, vh, wh, tile);
+        }
+        for (int64_t j = 0; j < tiles; j++) {
+            if (owner(j, threads) == thread) {
+                pass_column(&p, j, own);
+            }
+        }
+#pragma omp barrier
+#pragma omp for schedule(static) nowait
+        for (int64_t tile = 0; tile < tiles; tile++) {
+            gather_tile(&p, others, threads - 1, yh, tile);
+        }
+    }
+}

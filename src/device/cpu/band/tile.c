@@ -1,0 +1,20 @@
+#include "device/cpu/band/tile.h"
+
+#include "base/blas.h"
+#include "base/simd.h"
+
+void fd_tile_product(double alpha, const fd_view *a, fd_op op_b, const fd_view *b, bool accumulate,
+                     const fd_view *c)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512f")) {
+        fd_tile_product_avx512(alpha, a, op_b, b, accumulate, c);
+        return;
+    }
+    if (fd_has_wide_vectors()) {
+        fd_tile_product_avx2(alpha, a, op_b, b, accumulate, c);
+        return;
+    }
+#endif
+    fd_gemm(alpha, FD_PLAIN, *a, op_b, *b, accumulate, *c);
+}

@@ -1,0 +1,21 @@
+#include "device/cpu/band/tile.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define TILE_PRODUCT fd_tile_product_avx2
+#define TARGET __attribute__((target("avx2,fma")))
+
+typedef __m256d vector;
+enum { LANES = 4 };
+
+#define spread _mm256_set1_pd
+#define fused _mm256_fmadd_pd
+#define swap_pairs(v) _mm256_permute_pd((v), 0x5)
+#define first_lanes(count)                                                                         \
+    _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3))
+#define load_first(from, count) _mm256_maskload_pd((from), first_lanes(count))
+#define store_first(to, count, v) _mm256_maskstore_pd((to), first_lanes(count), (v))
+
+#include "device/cpu/band/tile_body.h"
+#endif

@@ -1,0 +1,128 @@
+/* The band engine: A = Q B Q^H with a block tridiagonal B, and f(A) = Q f(B) Q^H.
+ *
+ * B has blocks of b rows, the last perhaps fewer: A_k on the diagonal and D_k = B(k, k + 1).
+ * Q = Q_0 Q_1 ..., where Q_k = I - V_k T_k V_k^H acts on the rows from block k on.
+ */
+#ifndef FD_ENGINES_BAND_BAND_H
+#define FD_ENGINES_BAND_BAND_H
+
+#include "device/band_ops.h"
+#include "engines/dense/front.h"
+
+/* Device memory that only grows, handed out in pieces. With no memory yet it just counts. */
+typedef struct {
+    fd_view memory;
+    int64_t used; /* doubles */
+} fd_arena;
+
+/* For each shift, with G = (B - shift)^-1 and i >= j. Block k of each is its k-th b x b square. */
+typedef struct {
+    fd_series diagonal; /* G(k, k) */
+    fd_series down;     /* L_k, with G(i + 1, j) = L_i G(i, j) */
+    fd_series across;   /* R_k, with G(j, i + 1) = G(j, i) R_i; for real B that is L_k^T */
+    fd_series terms;
+    fd_view shifts, summaries;
+} fd_sweeps;
+
+/* A term is one shift's weighted G; for complex B its adjoint is another. All of these hold the
+ * terms' b rows one below another. */
+typedef struct {
+    fd_view thin[2];    /* U^H, and room for the next */
+    fd_view carried[2]; /* a group's block row of every term, and room for the next */
+    fd_view seeds;      /* I beside weight I */
+} fd_expansion;
+
+typedef struct {
+    fd_engine base;
+    fd_front front;
+    fd_pencil pencil;
+    int64_t half_bandwidth;
+    int64_t blocks;
+    int64_t group;
+
+    fd_view matrix;    /* A, then the A_k in their places, then f(B) and f(A) */
+    fd_view vectors;   /* each V_k^H, side by side; at the very end, room to observe */
+    fd_view triangles; /* each T_k */
+    fd_view couplings; /* each D_(k-1), complex */
+    fd_view zh, yh, wh, small;
+    fd_sweeps sweeps;
+    fd_expansion expansion;
+
+    fd_arena reduction_arena, sweep_arena, expansion_arena, scratch;
+    double *host;
+    int64_t host_doubles;
+} fd_band;
+
+/* workspace.c. Each lays out one stage's views for `count` shifts, and keeps no values. */
+fdgpu_status fd_band_reserve_reduction(fd_band *band);
+fdgpu_status fd_band_reserve_sweeps(fd_band *band, int count);
+fdgpu_status fd_band_reserve_expansion(fd_band *band, int count);
+fdgpu_status fd_band_reserve_host(fd_band *band, int64_t doubles);
+void fd_band_release(fd_band *band);
+
+/* The device memory that a solve would take beyond what the engine holds. */
+double fd_band_missing_bytes(const fd_band *band, const fd_pencil *pencil, int count);
+
+/* reflect.c */
+fdgpu_status fd_band_reduce(fd_band *band);
+/* Leaves the weighted sum of the last sweeps' resolvents, transformed back, in `matrix`. */
+fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *weights);
+
+/* sweep.c. Without `traces` it stops at the log-determinants. */
+fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shifts, bool traces,
+                           fd_resolvent *results);
+
+/* expand.c */
+fdgpu_status fd_band_seed(fd_band *band, int count, const double complex *weights);
+/* Writes the block columns first ... end - 1 of f(B), given that those from `end` on were. */
+void fd_band_expand(fd_band *band, int count, int64_t first, int64_t end);
+
+/* cost.c */
+double fd_band_seconds(const fd_band *band, const fd_pencil *pencil, int count);
+
+/* The terms' rows for `count` shifts, as complex numbers. */
+static inline int64_t fd_band_stack_rows(const fd_band *band, int count)
+{
+    return band->half_bandwidth * count * fd_width(band->base.shape.is_complex);
+}
+
+/* A complex view as numbers of the engine's type: for a real one, each row becomes two. */
+static inline fd_view fd_band_as_scalars(const fd_band *band, fd_view a)
+{
+    const fd_view parts = {a.data, 2 * a.rows, a.columns, 2 * a.stride, false};
+    return band->base.shape.is_complex ? a : parts;
+}
+
+/* The rows of the blocks from k on. */
+static inline int64_t fd_band_rows_from(const fd_band *band, int64_t k)
+{
+    const int64_t rows = band->base.shape.size - k * band->half_bandwidth;
+    return rows > 0 ? rows : 0;
+}
+
+/* The rows of block k. */
+static inline int64_t fd_band_rows_of(const fd_band *band, int64_t k)
+{
+    return fd_band_rows_from(band, k) - fd_band_rows_from(band, k + 1);
+}
+
+static inline fd_view fd_columns_at(fd_view a, int64_t first, int64_t count)
+{
+    return fd_subview(a, 0, first, a.rows, count);
+}
+
+static inline fd_series fd_squares_at(fd_series series, int64_t k)
+{
+    return (fd_series){fd_square_at(series.first, k), series.step};
+}
+
+/* One thin product. */
+static inline void fd_band_multiply(const fd_band *band, double alpha, fd_op op_a, fd_view a,
+                                    fd_op op_b, fd_view b, bool accumulate, fd_view c)
+{
+    fd_device *device = band->base.device;
+    device->band->multiply(device, 1, alpha, op_a, (fd_series){a, 0}, op_b, (fd_series){b, 0},
+                           accumulate, (fd_series){c, 0});
+}
+
+#endif

@@ -1,0 +1,126 @@
+/* The diagonal blocks of G = (B - shift)^-1, in O(N b^2). Upward from the last block,
+ *
+ *     g_k = (A_k - shift + D_k L_k)^-1,    L_k = -g_(k+1) D_k^H,    R_k = -D_k g_(k+1),
+ *
+ * and then downward from G(0, 0) = g_0,
+ *
+ *     G(k + 1, k + 1) = g_(k+1) + L_k G(k, k) R_k.
+ *
+ * The pivots of the first sweep are those of an unpivoted factorisation of B - shift. Each lies
+ * below the real axis, so their principal logarithms add up to the right branch. */
+
+#include "base/dense.h"
+#include "engines/band/band.h"
+
+/* Rows times shifts below which a second thread is not worth waking: about 20 microseconds. */
+enum { THREADED_SWEEP = 100 };
+
+static fd_series from_member(fd_series series, int64_t first)
+{
+    return (fd_series){fd_member(series, first), series.step};
+}
+
+/* The sweeps of the shifts from `first` on. */
+static fd_sweeps from_shift(fd_sweeps all, int64_t first)
+{
+    all.diagonal = from_member(all.diagonal, first);
+    all.down = from_member(all.down, first);
+    all.across = from_member(all.across, first);
+    all.terms = from_member(all.terms, first);
+    all.shifts.data = fd_entry(all.shifts, first, 0);
+    all.summaries.data = fd_entry(all.summaries, 0, first);
+    return all;
+}
+
+static fd_series coupling(const fd_band *band, int64_t k)
+{
+    return (fd_series){fd_square_at(band->couplings, k + 1), 0};
+}
+
+static void sweep_upward(const fd_band *band, int count, const fd_sweeps *sweeps)
+{
+    fd_device *device = band->base.device;
+    const fd_band_ops *ops = device->band;
+    const int64_t b = band->half_bandwidth;
+    for (int64_t k = band->blocks - 1; k >= 0; k--) {
+        fd_series g = fd_squares_at(sweeps->diagonal, k);
+        if (k + 1 < band->blocks) {
+            const fd_series l = fd_squares_at(sweeps->down, k);
+            ops->multiply(device, count, -1, FD_PLAIN, fd_squares_at(sweeps->diagonal, k + 1),
+                          FD_ADJOINT, coupling(band, k), false, l);
+            ops->multiply(device, count, 1, FD_PLAIN, coupling(band, k), FD_PLAIN, l, false, g);
+        }
+        const int64_t rows = fd_band_rows_of(band, k);
+        const fd_series terms = {fd_columns_at(sweeps->terms.first, k * b, rows),
+                                 sweeps->terms.step};
+        g.first.rows = g.first.columns = rows;
+        ops->invert(device, count, fd_subview(band->matrix, k * b, k * b, rows, rows),
+                    sweeps->shifts.data, g, terms, band->scratch.memory);
+    }
+}
+
+static void sweep_downward(const fd_band *band, int count, const fd_sweeps *sweeps)
+{
+    fd_device *device = band->base.device;
+    const fd_band_ops *ops = device->band;
+    const bool is_complex = band->base.shape.is_complex;
+    const fd_series spare = fd_squares_at(sweeps->down, band->blocks - 1);
+    for (int64_t k = 0; k + 1 < band->blocks; k++) {
+        const fd_series next = fd_squares_at(sweeps->diagonal, k + 1);
+        const fd_series r = fd_squares_at(sweeps->across, k);
+        if (is_complex) {
+            ops->multiply(device, count, -1, FD_PLAIN, coupling(band, k), FD_PLAIN, next, false, r);
+        }
+        ops->multiply(device, count, 1, FD_PLAIN, fd_squares_at(sweeps->down, k), FD_PLAIN,
+                      fd_squares_at(sweeps->diagonal, k), false, spare);
+        ops->multiply(device, count, 1, FD_PLAIN, spare, is_complex ? FD_PLAIN : FD_TRANSPOSE, r,
+                      true, next);
+    }
+}
+
+/* A GPU takes all shifts in each operation. On the host a thread takes one shift all the way. */
+static void sweep_all(const fd_band *band, int count, bool traces)
+{
+    fd_device *device = band->base.device;
+    const int together = device->is_host ? 1 : count;
+    const bool threaded = together < count && band->base.shape.size * count >= THREADED_SWEEP;
+#pragma omp parallel for schedule(dynamic) if (threaded)
+    for (int first = 0; first < count; first += together) {
+        const fd_sweeps sweeps = from_shift(band->sweeps, first);
+        sweep_upward(band, together, &sweeps);
+        if (traces) {
+            sweep_downward(band, together, &sweeps);
+        }
+        device->band->summarise(device, together, sweeps.terms, sweeps.diagonal,
+                                sweeps.summaries.data);
+    }
+}
+
+fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shifts, bool traces,
+                           fd_resolvent *results)
+{
+    fd_device *device = band->base.device;
+    if (count == 0) {
+        return FDGPU_OK;
+    }
+    FD_TRY(fd_band_reserve_sweeps(band, count));
+    FD_TRY(fd_band_reserve_host(band, (int64_t)FD_SUMMARY_SIZE * count));
+    const fd_sweeps *sweeps = &band->sweeps;
+    device->memory->upload(device, fd_packed_view((double *)shifts, count, 1, true),
+                           sweeps->shifts);
+    /* Nothing lies below the last block. Where it is short, the zeros that pad it stay. */
+    const fd_view last = fd_square_at(sweeps->diagonal.first, band->blocks - 1);
+    device->dense->zero(
+        device, (fd_view){last.data, last.rows * last.columns, count, sweeps->diagonal.step, true});
+    sweep_all(band, count, traces);
+    const fd_view summaries = fd_packed_view(band->host, FD_SUMMARY_SIZE, count, false);
+    device->memory->download(device, sweeps->summaries, summaries);
+    FD_TRY(fd_device_wait(band->base.solver, device));
+    for (int i = 0; i < count; i++) {
+        const double *summary = fd_entry(summaries, 0, i);
+        results[i] =
+            (fd_resolvent){fd_load(summary + FD_SUMMARY_TRACE, true),
+                           fd_load(summary + FD_TERM_LOGARITHM, true), summary[FD_TERM_GROWTH]};
+    }
+    return FDGPU_OK;
+}

@@ -1,0 +1,170 @@
+/* Where the engine's arrays lie. Each layout runs twice: to count, and then to hand out. */
+#include "base/memory.h"
+#include "engines/band/band.h"
+
+enum { LINE_DOUBLES = 8 };
+
+typedef void layout(fd_band *band, fd_arena *arena, int count);
+
+static fd_view take(fd_arena *arena, int64_t rows, int64_t columns, bool is_complex)
+{
+    double *data = arena->memory.data ? arena->memory.data + arena->used : NULL;
+    const int64_t doubles = rows * columns * fd_width(is_complex);
+    arena->used += (doubles + LINE_DOUBLES - 1) / LINE_DOUBLES * LINE_DOUBLES;
+    return fd_packed_view(data, rows, columns, is_complex);
+}
+
+static fd_series take_series(fd_arena *arena, int count, int64_t rows, int64_t columns,
+                             bool is_complex)
+{
+    fd_series series = {take(arena, rows, columns * count, is_complex), rows * columns};
+    series.first.columns = columns;
+    return series;
+}
+
+/* An odd number of cache lines, so that a tile's columns fall into different sets of the cache. */
+static int64_t padded_stride(fd_shape shape)
+{
+    const int64_t line = LINE_DOUBLES / fd_width(shape.is_complex);
+    return ((shape.size + line - 1) / line | 1) * line;
+}
+
+static void lay_out_reduction(fd_band *band, fd_arena *arena, int count)
+{
+    (void)count;
+    const fd_shape shape = band->base.shape;
+    const int64_t b = band->half_bandwidth;
+    const int64_t blocks = band->blocks;
+    band->matrix = take(arena, padded_stride(shape), shape.size, shape.is_complex);
+    band->matrix.rows = shape.size;
+    const int64_t columns = band->pencil.observable
+                                ? blocks * shape.size
+                                : blocks * shape.size - b * blocks * (blocks - 1) / 2;
+    band->vectors = take(arena, b, columns, shape.is_complex);
+    band->triangles = take(arena, b, b * blocks, shape.is_complex);
+    band->couplings = take(arena, b, b * blocks, true);
+    band->zh = take(arena, b, shape.size, shape.is_complex);
+    band->yh = take(arena, b, shape.size, shape.is_complex);
+    band->wh = take(arena, b, shape.size, shape.is_complex);
+    band->small = take(arena, b, b, shape.is_complex);
+}
+
+static void lay_out_sweeps(fd_band *band, fd_arena *arena, int count)
+{
+    const int64_t b = band->half_bandwidth;
+    fd_sweeps *sweeps = &band->sweeps;
+    sweeps->diagonal = take_series(arena, count, b, b * band->blocks, true);
+    sweeps->down = take_series(arena, count, b, b * band->blocks, true);
+    sweeps->across = band->base.shape.is_complex
+                         ? take_series(arena, count, b, b * band->blocks, true)
+                         : sweeps->down;
+    sweeps->terms = take_series(arena, count, FD_TERMS, band->base.shape.size, false);
+    sweeps->shifts = take(arena, count, 1, true);
+    sweeps->summaries = take(arena, FD_SUMMARY_SIZE, count, false);
+}
+
+static void lay_out_expansion(fd_band *band, fd_arena *arena, int count)
+{
+    const int64_t b = band->half_bandwidth;
+    const int64_t rows = fd_band_stack_rows(band, count);
+    const int64_t group = band->group < band->blocks ? band->group : band->blocks;
+    for (int i = 0; i < 2; i++) {
+        band->expansion.thin[i] = take(arena, rows, b * band->blocks, true);
+        band->expansion.carried[i] = take(arena, rows, b * (group + 1), true);
+    }
+    band->expansion.seeds = take(arena, rows, 2 * b, true);
+}
+
+static void lay_out_scratch(fd_band *band, fd_arena *arena, int count)
+{
+    fd_device *device = band->base.device;
+    const fd_shape shape = band->base.shape;
+    arena->used = device->band->scratch_size(device, shape.size, band->half_bandwidth,
+                                             shape.is_complex, count);
+}
+
+static int64_t needed_doubles(fd_band copy, layout *lay_out, int count)
+{
+    fd_arena counter = {0};
+    lay_out(&copy, &counter, count);
+    return counter.used;
+}
+
+static void release(fd_device *device, fd_arena *arena)
+{
+    device->memory->release(device, arena->memory.data);
+    *arena = (fd_arena){0};
+}
+
+static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int count,
+                            const char *purpose)
+{
+    const int64_t doubles = needed_doubles(*band, lay_out, count);
+    if (doubles > arena->memory.rows) {
+        release(band->base.device, arena);
+        FD_TRY(fd_device_reserve(band->base.solver, band->base.device, doubles, 1, false, purpose,
+                                 &arena->memory));
+    }
+    arena->used = 0;
+    lay_out(band, arena, count);
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_band_reserve_reduction(fd_band *band)
+{
+    FD_TRY(reserve(band, &band->reduction_arena, lay_out_reduction, 0, "the band engine"));
+    return reserve(band, &band->scratch, lay_out_scratch, 0, "the band engine");
+}
+
+fdgpu_status fd_band_reserve_sweeps(fd_band *band, int count)
+{
+    FD_TRY(reserve(band, &band->sweep_arena, lay_out_sweeps, count, "the sweeps on the band"));
+    return reserve(band, &band->scratch, lay_out_scratch, count, "the sweeps on the band");
+}
+
+fdgpu_status fd_band_reserve_expansion(fd_band *band, int count)
+{
+    return reserve(band, &band->expansion_arena, lay_out_expansion, count, "the sum on the band");
+}
+
+fdgpu_status fd_band_reserve_host(fd_band *band, int64_t doubles)
+{
+    if (doubles > band->host_doubles) {
+        free(band->host);
+        band->host = fd_allocate(band->base.solver, doubles, sizeof(double), "the band engine");
+        band->host_doubles = band->host ? doubles : 0;
+    }
+    return doubles > band->host_doubles ? FDGPU_ERROR_MEMORY : FDGPU_OK;
+}
+
+void fd_band_release(fd_band *band)
+{
+    release(band->base.device, &band->reduction_arena);
+    release(band->base.device, &band->sweep_arena);
+    release(band->base.device, &band->expansion_arena);
+    release(band->base.device, &band->scratch);
+    free(band->host);
+}
+
+static double missing_doubles(const fd_band *band, const fd_arena *arena, layout *lay_out,
+                              int count)
+{
+    const int64_t doubles = needed_doubles(*band, lay_out, count) - arena->memory.rows;
+    return doubles > 0 ? (double)doubles : 0;
+}
+
+double fd_band_missing_bytes(const fd_band *band, const fd_pencil *pencil, int count)
+{
+    const fd_shape shape = band->base.shape;
+    fd_band copy = *band;
+    copy.pencil = *pencil;
+    double doubles = missing_doubles(&copy, &band->reduction_arena, lay_out_reduction, 0) +
+                     missing_doubles(&copy, &band->sweep_arena, lay_out_sweeps, count);
+    if (pencil->density || pencil->energy_density || pencil->observable) {
+        doubles += missing_doubles(&copy, &band->expansion_arena, lay_out_expansion, count);
+    }
+    if (shape.has_overlap && !band->front.factors.data) {
+        doubles += (double)shape.size * (double)(shape.size * fd_width(shape.is_complex));
+    }
+    return doubles * sizeof(double);
+}

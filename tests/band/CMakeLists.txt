@@ -1,0 +1,3 @@
+foreach(name engine)
+  fdgpu_test(${name} INTERNAL SOURCES blocking.c ARGUMENTS cpu)
+endforeach()
