@@ -71,4 +71,5 @@ target_compile_options(fdgpu_cuda PRIVATE --threads=0 -Wno-deprecated-gpu-target
                        $<$<BOOL:${FDGPU_WERROR}>:--Werror=all-warnings>)
 set_target_properties(fdgpu_cuda PROPERTIES
                       LIBRARY_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/fdgpu
-                      CUDA_VISIBILITY_PRESET hidden INSTALL_RPATH_USE_LINK_PATH ON)
+                      CUDA_VISIBILITY_PRESET hidden
+                      BUILD_RPATH ${CUDAToolkit_LIBRARY_DIR} INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})

@@ -7,11 +7,13 @@
 #include "base/memory.h"
 #include "device/cpu/cpu.h"
 #include "device/plugin.h"
+#include "device/trial.h"
 
 struct fd_devices {
     fd_device *cpu;
     fd_device *cuda;
     char cuda_refusal[FD_MESSAGE_SIZE]; /* why it cannot run, once that is known */
+    bool cuda_is_faulty;
 };
 
 static void close_device(fd_device **device)
@@ -31,6 +33,24 @@ static fdgpu_status open_cpu(fdgpu_solver *solver, struct fd_devices *devices)
     return FDGPU_OK;
 }
 
+static fdgpu_status check_first_use(fdgpu_solver *solver, struct fd_devices *devices)
+{
+    const double start = fd_seconds();
+    double difference = 0;
+    const fdgpu_status status = fd_device_trial(solver, devices->cuda, false, &difference);
+    if (status == FDGPU_OK) {
+        fd_record_step(solver, "check the GPU", start);
+        return status;
+    }
+    devices->cuda_is_faulty = status != FDGPU_ERROR_MEMORY;
+    fd_set_message(solver, "the GPU failed its first-use check (%s)", solver->message);
+    if (devices->cuda_is_faulty && solver->device_choice == FDGPU_DEVICE_AUTO) {
+        fd_warn(solver, "%s, and is not used", solver->message);
+    }
+    close_device(&devices->cuda);
+    return status;
+}
+
 /* A lack of memory may pass, so it is not remembered. */
 static fdgpu_status open_cuda(fdgpu_solver *solver, struct fd_devices *devices)
 {
@@ -38,10 +58,8 @@ static fdgpu_status open_cuda(fdgpu_solver *solver, struct fd_devices *devices)
         return FDGPU_OK;
     }
     if (!devices->cuda_refusal[0]) {
-        const fdgpu_status status = fd_plugin_open(solver, &devices->cuda);
-        if (status != FDGPU_OK) {
-            close_device(&devices->cuda);
-        }
+        fdgpu_status status = fd_plugin_open(solver, &devices->cuda);
+        status = status == FDGPU_OK ? check_first_use(solver, devices) : status;
         if (status == FDGPU_OK || status == FDGPU_ERROR_MEMORY) {
             return status;
         }
@@ -62,6 +80,11 @@ fdgpu_status fd_device_open(fdgpu_solver *solver, fdgpu_device kind, fd_device *
     FD_TRY(kind == FDGPU_DEVICE_CUDA ? open_cuda(solver, devices) : open_cpu(solver, devices));
     *device = kind == FDGPU_DEVICE_CUDA ? devices->cuda : devices->cpu;
     return FDGPU_OK;
+}
+
+bool fd_gpu_is_faulty(const fdgpu_solver *solver)
+{
+    return solver->devices && solver->devices->cuda_is_faulty;
 }
 
 void fd_devices_close(fdgpu_solver *solver)

@@ -11,7 +11,9 @@ fdgpu_device test_device(fdgpu_solver *solver, const char *name)
     char description[256];
     const fdgpu_status status =
         fdgpu_device_describe(solver, device, description, sizeof description);
-    if (status == FDGPU_ERROR_DEVICE && !strstr(fdgpu_message(solver), "first-use check")) {
+    double difference = 0;
+    if (status != FDGPU_OK &&
+        fdgpu_device_test(solver, device, &difference) == FDGPU_ERROR_DEVICE) {
         printf("skipped: %s\n", fdgpu_message(solver));
         fdgpu_destroy(solver);
         exit(TEST_SKIPPED);

@@ -1,0 +1,84 @@
+/* Which problems a device is tried on. */
+#include "engines/trial/trial.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "device/trial.h"
+
+#pragma weak fd_band_engine
+
+/* Sound arithmetic stays below 1e-13 here; single precision anywhere gives 1e-8. */
+static const double tolerance = 1e-10;
+
+typedef enum { BATCHED_LU, STREAMED_LU, BAND } route;
+
+typedef struct {
+    route route;
+    fd_shape shape;
+} trial;
+
+/* The first BRIEF_TRIALS reach every routine and kernel. The rest lie on both sides of the sizes
+ * where libraries tend to change their method. */
+enum { BRIEF_TRIALS = 4 };
+static const trial trials[] = {
+    {BATCHED_LU, {12, 2, false, true}},   {STREAMED_LU, {12, 2, true, true}},
+    {BAND, {136, 1, false, true}},        {BAND, {136, 1, true, true}},
+
+    {BATCHED_LU, {1, 3, true, true}},     {STREAMED_LU, {1, 1, false, false}},
+    {BATCHED_LU, {2, 3, false, false}},   {STREAMED_LU, {7, 3, false, true}},
+    {BATCHED_LU, {16, 3, true, false}},   {BATCHED_LU, {32, 3, true, true}},
+    {BATCHED_LU, {33, 2, false, true}},   {STREAMED_LU, {65, 2, true, false}},
+    {BATCHED_LU, {129, 1, true, true}},   {STREAMED_LU, {257, 1, false, true}},
+    {BATCHED_LU, {450, 1, false, false}}, {STREAMED_LU, {513, 1, true, false}},
+    {BAND, {1, 1, false, true}},          {BAND, {33, 1, true, true}},
+    {BAND, {64, 1, false, false}},        {BAND, {193, 1, true, false}},
+    {BAND, {577, 1, false, true}}};
+
+static const char *route_name(const fd_device *device, route taken)
+{
+    static const char *const names[] = {"the lu engine's batched route",
+                                        "the lu engine's route over streams", "the band engine"};
+    return device->is_host && taken != BAND ? "the lu engine" : names[taken];
+}
+
+static fdgpu_status try_route(fdgpu_solver *solver, fd_device *device, trial t, double *largest)
+{
+    if (t.route == BAND && (!&fd_band_engine || !device->band)) {
+        return FDGPU_OK;
+    }
+    /* A handle of its own keeps the trial out of the caller's progress and timings. */
+    fdgpu_solver quiet = {.threads = solver->threads};
+    const int64_t batched_limit = device->batched_limit;
+    double difference = 0;
+    device->batched_limit = t.route == STREAMED_LU ? 0 : t.shape.size;
+    const fdgpu_status status = fd_run_trial(
+        &quiet, device, t.route == BAND ? &fd_band_engine : &fd_lu_engine, t.shape, &difference);
+    device->batched_limit = batched_limit;
+    if (status != FDGPU_OK) {
+        return FD_FAIL(solver, status == FDGPU_ERROR_MEMORY ? status : FDGPU_ERROR_NUMERICAL, "%s",
+                       quiet.message);
+    }
+    *largest = fmax(*largest, difference);
+    if (difference > tolerance) {
+        return FD_FAIL(solver, FDGPU_ERROR_NUMERICAL,
+                       "%s is wrong by %.1e on a %s problem of size %" PRId64,
+                       route_name(device, t.route), difference,
+                       t.shape.is_complex ? "complex" : "real", t.shape.size);
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_device_trial(fdgpu_solver *solver, fd_device *device, bool at_length,
+                             double *largest_difference)
+{
+    const int count = at_length ? (int)(sizeof trials / sizeof *trials) : BRIEF_TRIALS;
+    *largest_difference = 0;
+    for (int i = 0; i < count; i++) {
+        FD_TRY(try_route(solver, device, trials[i], largest_difference));
+        if (at_length) {
+            FD_TRY(fd_progress(solver, "testing the device", (i + 1.0) / count));
+        }
+    }
+    return FDGPU_OK;
+}
