@@ -100,7 +100,7 @@ static fdgpu_status check_header(fdgpu_solver *solver, const fdgpu_pole_set *set
     return FDGPU_OK;
 }
 
-static fdgpu_status check_numbers(fdgpu_solver *solver, const fdgpu_pole_set *set)
+fdgpu_status fd_check_poles(fdgpu_solver *solver, const fdgpu_pole_set *set)
 {
     if (!set->residues || !set->poles) {
         return FD_FAIL(solver, FDGPU_ERROR_INPUT,
@@ -186,7 +186,7 @@ fdgpu_status fd_table_append(fdgpu_solver *solver, fdgpu_table *table, const fdg
 {
     int real_count = 0;
     FD_TRY(check_header(solver, set));
-    FD_TRY(check_numbers(solver, set));
+    FD_TRY(fd_check_poles(solver, set));
     FD_TRY(count_real_poles(solver, set, &real_count));
     stored_set *stored = add_set(solver, table, set, 2 * (size_t)set->n);
     if (!stored) {

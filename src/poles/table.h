@@ -13,6 +13,9 @@ enum { FD_MAX_SET_POLES = 2000 };
 /* Refuses a null pointer to a table, or to the place for one. */
 fdgpu_status fd_check_table(fdgpu_solver *solver, const void *table);
 
+/* Refuses a set whose residues and poles are missing, too large or not numbers. */
+fdgpu_status fd_check_poles(fdgpu_solver *solver, const fdgpu_pole_set *set);
+
 /* Appends a set with a degree and an error, but null residues and poles. */
 fdgpu_status fd_table_append_polynomial(fdgpu_solver *solver, fdgpu_table *table,
                                         const fdgpu_pole_set *set);

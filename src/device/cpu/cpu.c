@@ -7,7 +7,6 @@
 #include "base/dense.h"
 #include "base/memory.h"
 
-#pragma weak fd_cpu_scan_ops
 
 /* For the cost model: DGEMM on one AMD Zen 3 core, and a BLAS call on tiny operands. */
 static const double core_gemm_rate = 45e9;

@@ -1,0 +1,156 @@
+/* The residual r(x) = target(x) - sum_j Re(c_j / (x - z_j)) at one point, for the CPU and for the
+ * CUDA kernels alike. A conjugate pair is one term with c = 2w, and a real pole one with c = w. */
+#ifndef FD_DEVICE_RESIDUAL_H
+#define FD_DEVICE_RESIDUAL_H
+
+#include <math.h>
+#include <stdbool.h>
+
+#ifdef __CUDACC__
+#define FD_POINTWISE static inline __host__ __device__
+#else
+#include "base/simd.h"
+#define FD_POINTWISE FD_INLINE
+#endif
+
+typedef struct {
+    double weight_re, weight_im; /* c */
+    double pole_re, pole_im;     /* z */
+} fd_term;
+
+typedef struct {
+    const fd_term *terms;
+    int count;
+    bool is_step; /* the target is the step function, not 1 / (1 + e^x) */
+} fd_expansion;
+
+/* A function and its first two derivatives. */
+typedef struct {
+    double value, slope, curvature;
+} fd_jet;
+
+/* A number as the sum of two doubles. */
+typedef struct {
+    double high, low;
+} fd_wide;
+
+FD_POINTWISE fd_jet fd_target_jet(bool is_step, double x)
+{
+    const double flat_beyond = 50; /* e^-50 = 2e-22 */
+    if (is_step || fabs(x) > flat_beyond) {
+        const fd_jet flat = {x < 0 ? 1.0 : 0.0, 0, 0};
+        return flat;
+    }
+    const double power = exp(x);
+    const double f = 1 / (1 + power);
+    const double slope = -f * f * power;
+    const fd_jet jet = {f, slope, slope * (2 * f - 1)};
+    return jet;
+}
+
+FD_POINTWISE fd_jet fd_term_jet(fd_term term, double x)
+{
+    const double offset = x - term.pole_re;
+    const double scale = 1 / (offset * offset + term.pole_im * term.pole_im);
+    const double t_re = offset * scale; /* t = 1 / (x - z) */
+    const double t_im = term.pole_im * scale;
+    const double first_re = term.weight_re * t_re - term.weight_im * t_im; /* c t */
+    const double first_im = term.weight_re * t_im + term.weight_im * t_re;
+    const double second_re = first_re * t_re - first_im * t_im; /* c t^2 */
+    const double second_im = first_re * t_im + first_im * t_re;
+    const fd_jet jet = {first_re, -second_re, 2 * (second_re * t_re - second_im * t_im)};
+    return jet;
+}
+
+FD_POINTWISE fd_jet fd_residual_jet(fd_expansion expansion, double x)
+{
+    fd_jet jet = fd_target_jet(expansion.is_step, x);
+    for (int j = 0; j < expansion.count; j++) {
+        const fd_jet term = fd_term_jet(expansion.terms[j], x);
+        jet.value -= term.value;
+        jet.slope -= term.slope;
+        jet.curvature -= term.curvature;
+    }
+    return jet;
+}
+
+/* The zero of r' between two points where its signs differ: Newton's method, kept in the bracket.
+ */
+FD_POINTWISE double fd_locate_extremum(fd_expansion expansion, double low, double high,
+                                       bool rises_at_low)
+{
+    const double resolution = 1e-6 * (high - low); /* the value's error goes with the square */
+    const int most_steps = 24;
+    double x = low + (high - low) / 2;
+    for (int step = 0; step < most_steps; step++) {
+        const fd_jet jet = fd_residual_jet(expansion, x);
+        if ((jet.slope > 0) == rises_at_low) {
+            low = x;
+        } else {
+            high = x;
+        }
+        const double newton = x - jet.slope / jet.curvature;
+        const double next = newton >= low && newton <= high ? newton : low + (high - low) / 2;
+        if (fabs(next - x) <= resolution || fabs(jet.slope) * (high - low) < 1e-19) {
+            return next;
+        }
+        x = next;
+    }
+    return x;
+}
+
+/* Knuth's exact sum. */
+FD_POINTWISE fd_wide fd_exact_sum(double a, double b)
+{
+    const double sum = a + b;
+    const double part = sum - a;
+    const fd_wide result = {sum, (a - (sum - part)) + (b - part)};
+    return result;
+}
+
+/* a b + c d. Products go through fma() so that no compiler fuses them into the sums that follow. */
+FD_POINTWISE fd_wide fd_wide_dot(double a, double b, double c, double d)
+{
+    const double first = fma(a, b, 0.0);
+    const double second = fma(c, d, 0.0);
+    fd_wide result = fd_exact_sum(first, second);
+    result.low += fma(a, b, -first) + fma(c, d, -second);
+    return result;
+}
+
+/* sum - numerator / denominator */
+FD_POINTWISE fd_wide fd_subtract_quotient(fd_wide sum, fd_wide numerator, fd_wide denominator)
+{
+    const double quotient = numerator.high / denominator.high;
+    const double remainder = fma(-quotient, denominator.high, numerator.high) + numerator.low -
+                             quotient * denominator.low;
+    fd_wide result = fd_exact_sum(sum.high, -quotient);
+    result.low += sum.low - remainder / denominator.high;
+    return result;
+}
+
+/* fd_accurate_residual is off by less than this, beside its own last bit: an exponential that is
+ * wrong by one unit in the last place moves the target by at most 2^-54. */
+#define FD_RESIDUAL_UNCERTAINTY 6e-17
+
+/* r(x) in double-double arithmetic. Terms of size 1 cancel to 1e-13, and doubles would leave two
+ * digits of that. */
+FD_POINTWISE double fd_accurate_residual(fd_expansion expansion, double x)
+{
+    const double power = expansion.is_step && x != 0 ? 0 : exp(-fabs(x));
+    const fd_wide limit = {x < 0 ? 1.0 : 0.0, 0};
+    const fd_wide tail = {x < 0 ? power : -power, 0};
+    fd_wide sum = fd_subtract_quotient(limit, tail, fd_exact_sum(1, power));
+    for (int j = 0; j < expansion.count; j++) {
+        const fd_term term = expansion.terms[j];
+        const fd_wide offset = fd_exact_sum(x, -term.pole_re);
+        fd_wide numerator = fd_wide_dot(term.weight_re, offset.high, -term.weight_im, term.pole_im);
+        fd_wide denominator = fd_wide_dot(offset.high, offset.high, term.pole_im, term.pole_im);
+        numerator.low += term.weight_re * offset.low;
+        denominator.low += 2 * offset.high * offset.low;
+        sum = fd_subtract_quotient(sum, numerator, denominator);
+    }
+    return sum.high + sum.low;
+}
+
+#endif

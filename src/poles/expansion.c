@@ -1,0 +1,153 @@
+/* Between pole sets, which list every pole, and expansions, which have one term for a pair. */
+#include "base/memory.h"
+#include "poles/scan.h"
+
+fdgpu_status fd_table_append_expansion(fdgpu_solver *solver, fdgpu_table *table,
+                                       fd_expansion expansion, fd_domain domain, double error)
+{
+    const int64_t length = 4 * (int64_t)expansion.count;
+    double *residues = fd_allocate(solver, 2 * length, sizeof *residues, "a pole set");
+    if (!residues) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    double *poles = residues + length;
+    int64_t n = 0;
+    for (int j = 0; j < expansion.count; j++) {
+        const fd_term term = expansion.terms[j];
+        const int members = term.pole_im == 0 ? 1 : 2;
+        for (int member = 0; member < members; member++, n++) {
+            residues[2 * n] = term.weight_re / members;
+            residues[2 * n + 1] = (member ? -term.weight_im : term.weight_im) / members;
+            poles[2 * n] = term.pole_re;
+            poles[2 * n + 1] = member ? -term.pole_im : term.pole_im;
+        }
+    }
+    const fdgpu_pole_set set = {sizeof set, (int)n,     domain.symmetric, error,
+                                domain.y,   domain.gap, residues,         poles};
+    const fdgpu_status status = fd_table_append(solver, table, &set);
+    free(residues);
+    return status;
+}
+
+/* For a set in a table. The caller frees `terms`. */
+static fdgpu_status expand(fdgpu_solver *solver, const fdgpu_pole_set *set, fd_term **terms,
+                           fd_expansion *expansion)
+{
+    FD_TRY(fd_check_poles(solver, set));
+    *terms = fd_allocate(solver, set->n, sizeof **terms, "a pole set");
+    if (!*terms) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    int count = 0;
+    for (int64_t i = 0; i < set->n; i++) {
+        const double *w = set->residues + 2 * i;
+        const double *z = set->poles + 2 * i;
+        const double members = z[1] == 0 ? 1 : 2;
+        if (z[1] >= 0) {
+            (*terms)[count++] = (fd_term){members * w[0], members * w[1], z[0], z[1]};
+        }
+    }
+    *expansion = (fd_expansion){*terms, count, set->gap > 0};
+    return FDGPU_OK;
+}
+
+static fdgpu_status certify_on(fdgpu_solver *solver, fd_device *device, const fdgpu_pole_set *set,
+                               fdgpu_certificate *certificate)
+{
+    fd_term *terms = NULL;
+    fd_expansion expansion;
+    FD_TRY(expand(solver, set, &terms, &expansion));
+    const fd_domain domain = {set->y, set->gap, set->symmetric};
+    const fdgpu_status status =
+        fd_measure(solver, device, expansion, domain, set->error, certificate);
+    free(terms);
+    return status;
+}
+
+static fdgpu_status residual_on(fdgpu_solver *solver, fd_device *device, const fdgpu_pole_set *set,
+                                int64_t count, const double *x, double *residual)
+{
+    fd_term *terms = NULL;
+    fd_expansion expansion;
+    FD_TRY(expand(solver, set, &terms, &expansion));
+    fd_threads_enter(solver);
+    device->scan->residual(device, expansion, count, x, residual);
+    const fdgpu_status status = fd_device_wait(solver, device);
+    fd_threads_leave(solver);
+    free(terms);
+    return status;
+}
+
+fdgpu_status fd_certify(fdgpu_solver *solver, const fdgpu_pole_set *set,
+                        fdgpu_certificate *certificate)
+{
+    fd_device *device = NULL;
+    FD_TRY(fd_device_open(solver, FDGPU_DEVICE_CPU, &device));
+    return certify_on(solver, device, set, certificate);
+}
+
+/* The caller's set in the form that the solver would use, as the only one of a new table. */
+static fdgpu_status adopt(fdgpu_solver *solver, const fdgpu_pole_set *set, fd_device **device,
+                          fdgpu_table **table)
+{
+    FD_TRY(fd_check_struct(solver, set, sizeof *set, "the pole set"));
+    FD_TRY(fd_scan_device(solver, device));
+    FD_TRY(fd_table_create(solver, table));
+    return fd_table_append(solver, *table, set);
+}
+
+fdgpu_status fdgpu_certify(fdgpu_solver *solver, const fdgpu_pole_set *set,
+                           fdgpu_certificate *certificate)
+{
+    FD_TRY(fd_begin(solver));
+    FD_TRY(fd_check_struct(solver, certificate, sizeof *certificate, "the certificate"));
+    fd_device *device = NULL;
+    fdgpu_table *table = NULL;
+    fdgpu_certificate found = FDGPU_CERTIFICATE_INIT;
+    fdgpu_status status = adopt(solver, set, &device, &table);
+    if (status == FDGPU_OK) {
+        fd_threads_enter(solver);
+        status = certify_on(solver, device, fd_table_set(table, 0), &found);
+        fd_threads_leave(solver);
+    }
+    if (status == FDGPU_OK) {
+        fd_export_struct(certificate, &found, sizeof found);
+    }
+    fdgpu_table_free(table);
+    return status;
+}
+
+static fdgpu_status check_points(fdgpu_solver *solver, int64_t count, const double *x,
+                                 const double *residual)
+{
+    const double largest = 1e150; /* its square is finite */
+    if (count < 0) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the number of points is negative");
+    }
+    if (count > 0 && (!x || !residual)) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "x or the residual is a null pointer");
+    }
+    for (int64_t i = 0; i < count; i++) {
+        if (!(fabs(x[i]) <= largest)) {
+            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                           "x[%lld] = %g is not a number of size %g or less", (long long)i, x[i],
+                           largest);
+        }
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fdgpu_residual(fdgpu_solver *solver, const fdgpu_pole_set *set, int64_t count,
+                            const double *x, double *residual)
+{
+    FD_TRY(fd_begin(solver));
+    FD_TRY(check_points(solver, count, x, residual));
+    fd_device *device = NULL;
+    fdgpu_table *table = NULL;
+    fdgpu_status status = adopt(solver, set, &device, &table);
+    if (status == FDGPU_OK) {
+        status = residual_on(solver, device, fd_table_set(table, 0), count, x, residual);
+    }
+    fdgpu_table_free(table);
+    return status;
+}
