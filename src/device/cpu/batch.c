@@ -9,8 +9,7 @@
 
 /* Measured with bench/lu on two AMD Zen 3 cores. */
 enum {
-    LARGEST_SWEEP =
-        160, /* above this LAPACK overtakes the sweeps, whose matrices leave the cache */
+    LARGEST_SWEEP = 160,   /* above this BLAS overtakes the vector lanes */
     LARGEST_UNSHARED = 768 /* above this the threads share one system, inside BLAS */
 };
 static const double least_threaded_seconds = 40e-6;
@@ -39,19 +38,22 @@ static int64_t divide_up(int64_t count, int64_t divisor)
     return (count + divisor - 1) / divisor;
 }
 
-/* Of one group on one core: N^3 complex operations for each system, lengthened by the passes over
- * rows and columns, which matter below N = `lag`. */
+/* A system takes as long as `weight` N^2 (N + `lag`) operations of DGEMM. */
+typedef struct {
+    double weight;
+    double lag;
+} cost;
+
+/* Of one group on one core. The costs are for real and complex A, fitted to bench/lu. */
 static double group_seconds(const fd_device *device, int64_t size, bool is_complex)
 {
+    static const cost of_sweep[] = {{5.8, 4}, {11, 2}};
+    static const cost of_panels[] = {{4.5, 200}, {8.5, 160}};
     const double n = (double)size;
+    const cost each = (size > LARGEST_SWEEP ? of_panels : of_sweep)[is_complex];
     const double core_rate = device->gemm_rate / omp_get_max_threads();
-    if (size > LARGEST_SWEEP) {
-        const double lag = 100;
-        return 8.5 * n * n * (n + lag) / core_rate;
-    }
-    const double lag = 10;
-    const double flops = (is_complex ? 9 : 4.5) * n * n * (n + lag);
-    return FD_SWEEP_LANES * flops / core_rate + (0.3 + 0.05 * n) * device->call_seconds;
+    const double pivots = (0.4 + 0.05 * n) * device->call_seconds;
+    return group_size(size) * each.weight * n * n * (n + each.lag) / core_rate + pivots;
 }
 
 static int workers_for(const fd_device *device, int64_t size, bool is_complex, int64_t count)

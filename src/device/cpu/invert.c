@@ -1,28 +1,11 @@
-/* One shifted system by BLAS and LAPACK, on as many threads as they take: M = L U, then M^-1 in
- * place. LAPACK has no LU without pivoting, so that one is a recursion over trsm and gemm. */
+/* One shifted system at a time: forms it, eliminates it, and adds its inverse to the sum. */
 #include <math.h>
 
-#include "base/blas.h"
 #include "base/dense.h"
-#include "device/cpu/systems.h"
+#include "device/cpu/elimination.h"
 
-extern void ztrsm_(const char *, const char *, const char *, const char *, const int *, const int *,
-                   const void *, const void *, const int *, void *, const int *, size_t, size_t,
-                   size_t, size_t);
-extern void zgetrf_(const int *, const int *, void *, const int *, int *, int *);
-extern void zgetri_(const int *, void *, const int *, const int *, void *, const int *, int *);
-
-enum {
-    LEAF = 8,           /* below this a BLAS call costs more than the loops */
-    GETRI_COLUMNS = 64, /* LAPACK's block size */
-    TILE = 32
-};
-
-typedef struct {
-    fd_view m;
-    double *work; /* GETRI_COLUMNS complex columns */
-    int *pivots;
-} factors;
+/* A tile and its mirror image stay in the first-level cache. */
+enum { TILE = 32 };
 
 /* Columns a multiple of 512 bytes apart would crowd a few sets of the cache. */
 static int64_t stride_for(int64_t size)
@@ -32,8 +15,26 @@ static int64_t stride_for(int64_t size)
 
 int64_t fd_invert_bytes(int64_t size)
 {
-    return size * ((stride_for(size) + GETRI_COLUMNS) * (int64_t)sizeof(double complex) +
-                   (int64_t)sizeof(int));
+    return stride_for(size) * (size + (int64_t)3 * FD_WIDEST_PANEL) *
+               (int64_t)sizeof(double complex) +
+           size * (int64_t)(2 * sizeof(double) + sizeof(int));
+}
+
+static fd_elimination lay_out(const fd_batch_task *task, void *workspace)
+{
+    const int64_t size = task->matrices.rows;
+    fd_elimination e = {.m = {workspace, size, size, stride_for(size), true},
+                        .is_symmetric = !task->matrices.is_complex && !task->pivoted,
+                        .inverts = task->sums.data != NULL,
+                        .determinant = FD_DETERMINANT_INIT};
+    e.work = fd_entry(e.m, 0, size);
+    e.row_sums = fd_entry(e.m, 0, size + (int64_t)3 * FD_WIDEST_PANEL);
+    e.column_sums = e.row_sums + size;
+    e.pivots = (int *)(e.column_sums + size);
+    for (int64_t i = 0; i < size; i++) {
+        e.row_sums[i] = e.column_sums[i] = 0;
+    }
+    return e;
 }
 
 static bool is_large(fd_view a)
@@ -41,115 +42,41 @@ static bool is_large(fd_view a)
     return a.rows * a.columns >= FD_THREADED_PASS;
 }
 
-static void form(fd_view a, const fd_system *system, fd_view m)
+static void form(fd_view a, const fd_system *system, const fd_elimination *e)
 {
-#pragma omp parallel for if (is_large(m))
+    const fd_view m = e->m;
+    const double scale = system->scale;
+#pragma omp parallel for schedule(static, TILE) if (is_large(m))
     for (int64_t j = 0; j < m.columns; j++) {
-        for (int64_t i = 0; i < m.rows; i++) {
-            fd_put(m, i, j, system->scale * fd_get(a, i, j));
+        for (int64_t i = e->is_symmetric ? j : 0; i < m.rows; i++) {
+            fd_put(m, i, j, scale * fd_get(a, i, j));
         }
         fd_put(m, j, j, fd_get(m, j, j) - fd_load(system->shift, true));
     }
 }
 
-static void factor_leaf(fd_view m)
+/* A NaN reaches the last sum, and is kept. */
+static double largest(const double *sums, int64_t count)
 {
-    for (int64_t k = 0; k < m.rows; k++) {
-        const double complex inverse = 1 / fd_get(m, k, k);
-        for (int64_t i = k + 1; i < m.rows; i++) {
-            const double complex multiplier = fd_get(m, i, k) * inverse;
-            fd_put(m, i, k, multiplier);
-            for (int64_t j = k + 1; j < m.rows; j++) {
-                fd_put(m, i, j, fd_get(m, i, j) - multiplier * fd_get(m, k, j));
-            }
-        }
+    double most = 0;
+    for (int64_t i = 0; i < count; i++) {
+        most = most > sums[i] ? most : sums[i];
     }
+    return most;
 }
 
-/* B = L^-1 B from the left, or B U^-1 from the right. */
-static void divide_by_factor(fd_hand hand, fd_view lu, fd_view b)
-{
-    const bool left = hand == FD_LEFT;
-    const int stride = (int)lu.stride;
-    ztrsm_(left ? "L" : "R", left ? "L" : "U", "N", left ? "U" : "N", &(const int){(int)b.rows},
-           &(const int){(int)b.columns}, (const double[]){1, 0}, lu.data, &stride, b.data, &stride,
-           1, 1, 1, 1);
-}
-
-static void factor_unpivoted(fd_view m)
-{
-    if (m.rows <= LEAF) {
-        factor_leaf(m);
-        return;
-    }
-    const int64_t half = (m.rows / 2 + LEAF - 1) / LEAF * LEAF;
-    const int64_t rest = m.rows - half;
-    const fd_view m11 = fd_subview(m, 0, 0, half, half);
-    const fd_view m12 = fd_subview(m, 0, half, half, rest);
-    const fd_view m21 = fd_subview(m, half, 0, rest, half);
-    const fd_view m22 = fd_subview(m, half, half, rest, rest);
-    factor_unpivoted(m11);
-    divide_by_factor(FD_LEFT, m11, m12);
-    divide_by_factor(FD_RIGHT, m11, m21);
-    fd_gemm(-1, FD_PLAIN, m21, FD_PLAIN, m12, 1, m22);
-    factor_unpivoted(m22);
-}
-
-static double square_of(const double *entry)
-{
-    return entry[0] * entry[0] + entry[1] * entry[1];
-}
-
-/* A NaN reaches the last row and column, and is kept. */
-static double measure_growth(factors f, bool pivoted)
-{
-    const int64_t size = f.m.rows;
-    double *rows = f.work;
-    double *over_weights = f.work + size;
-    double largest_row = 0;
-    double largest_column = 0;
-    fd_zero(fd_packed_view(rows, size, 1, false));
-    for (int64_t k = 0; k < size; k++) {
-        const double *entries = fd_entry(f.m, 0, k);
-        const double weight = pivoted ? 1 : sqrt(square_of(entries + 2 * k));
-        over_weights[k] = 1 / weight;
-        double column = 0;
-#pragma omp simd reduction(+ : column)
-        for (int64_t i = 0; i <= k; i++) {
-            column += square_of(entries + 2 * i) * over_weights[i];
-        }
-        for (int64_t i = k + 1; i < size; i++) {
-            rows[i] += square_of(entries + 2 * i) * weight;
-        }
-        largest_row = largest_row > rows[k] + weight ? largest_row : rows[k] + weight;
-        largest_column = largest_column > column ? largest_column : column;
-    }
-    return sqrt(largest_row * largest_column);
-}
-
-static void measure(factors f, bool pivoted, fd_outcome *outcome)
-{
-    fd_determinant determinant = FD_DETERMINANT_INIT;
-    for (int64_t k = 0; k < f.m.rows; k++) {
-        const double *pivot = fd_entry(f.m, k, k);
-        const double sign = pivoted && pivot[1] > 0 ? -1 : 1;
-        fd_determinant_multiply(&determinant, sign * pivot[0], sign * pivot[1]);
-    }
-    *outcome = (fd_outcome){.growth = measure_growth(f, pivoted)};
-    fd_determinant_logarithm(&determinant, outcome->log_determinant);
-}
-
-static void accumulate(double complex weight, fd_view inverse, fd_view sum)
+static void accumulate(double complex weight, const fd_elimination *e, fd_view sum)
 {
     const int64_t size = sum.rows;
+    const fd_view m = e->m;
 #pragma omp parallel for schedule(static, 1) if (is_large(sum))
     for (int64_t start = 0; start < size; start += TILE) {
         for (int64_t row = start; row < size; row += TILE) {
             for (int64_t j = start; j < start + TILE && j < size; j++) {
                 for (int64_t i = row > j ? row : j; i < row + TILE && i < size; i++) {
-                    fd_put(sum, i, j,
-                           fd_get(sum, i, j) + weight * fd_get(inverse, i, j) +
-                               conj(weight * fd_get(inverse, j, i)));
+                    const double complex lower = weight * fd_get(m, i, j);
+                    const double complex upper = e->is_symmetric ? lower : weight * fd_get(m, j, i);
+                    fd_put(sum, i, j, fd_get(sum, i, j) + lower + conj(upper));
                 }
             }
         }
@@ -160,31 +87,24 @@ void fd_invert_system(const fd_batch_task *task, int index, fd_view sum, void *w
 {
     const fd_system *system = &task->systems[index];
     fd_outcome *outcome = &task->outcomes[index];
-    const int size = (int)task->matrices.rows;
-    const int stride = (int)stride_for(size);
-    const int work_size = size * GETRI_COLUMNS;
-    factors f = {.m = {workspace, size, size, stride, true}};
-    f.work = fd_entry(f.m, 0, size);
-    f.pivots = (int *)(f.work + 2 * (int64_t)work_size);
-
-    form(fd_subview(task->matrices, 0, system->block * size, size, size), system, f.m);
-    int info = 0;
+    const int64_t size = task->matrices.rows;
+    fd_elimination e = lay_out(task, workspace);
+    form(fd_subview(task->matrices, 0, system->block * size, size, size), system, &e);
+    bool is_regular = true;
     if (task->pivoted) {
-        zgetrf_(&size, &size, f.m.data, &stride, f.pivots, &info);
+        is_regular = fd_eliminate_pivoted(&e);
     } else {
-        factor_unpivoted(f.m);
-        for (int k = 0; k < size; k++) {
-            f.pivots[k] = k + 1;
-        }
+        fd_eliminate_unpivoted(&e);
     }
-    measure(f, task->pivoted, outcome);
-    if (info == 0 && task->sums.data && outcome->growth <= task->growth_limit) {
-        zgetri_(&size, f.m.data, &stride, f.pivots, f.work, &work_size, &info);
-        for (int k = 0; k < size; k++) {
-            outcome->trace[0] += fd_entry(f.m, k, k)[0];
-            outcome->trace[1] += fd_entry(f.m, k, k)[1];
+    const double growth = sqrt(largest(e.row_sums, size) * largest(e.column_sums, size));
+    *outcome = (fd_outcome){.growth = is_regular ? growth : NAN};
+    fd_determinant_logarithm(&e.determinant, outcome->log_determinant);
+    if (e.inverts && outcome->growth <= task->growth_limit) {
+        const double sign = task->pivoted ? 1 : -1;
+        for (int64_t k = 0; k < size; k++) {
+            outcome->trace[0] += sign * fd_entry(e.m, k, k)[0];
+            outcome->trace[1] += sign * fd_entry(e.m, k, k)[1];
         }
-        accumulate(fd_load(system->weight, true), f.m, sum);
+        accumulate(sign * fd_load(system->weight, true), &e, sum);
     }
-    outcome->growth = info == 0 ? outcome->growth : NAN;
 }

@@ -160,13 +160,20 @@ FD_INLINE void apply_pending(sweeper *s, int64_t first, int depth)
         const pending r = s->rows[j];
         number *target = entry(s, 0, j);
         for (int64_t i = s->is_symmetric ? j : first; i < size; i++) {
-            number sum = target[i];
+            const number *c = columns[i].at;
+            /* Four chains of additions hide their latency, where two would not. */
+            number by_re = {target[i].re - c[0].re * r.at[0].re,
+                            target[i].im - c[0].re * r.at[0].im};
+            number by_im = {c[0].im * r.at[0].im, c[0].im * r.at[0].re};
 #pragma GCC unroll 4
-            for (int t = 0; t < depth; t++) {
-                subtract_product(&sum, &columns[i].at[t], &r.at[t]);
+            for (int t = 1; t < depth; t++) {
+                by_re.re -= c[t].re * r.at[t].re;
+                by_re.im -= c[t].re * r.at[t].im;
+                by_im.re += c[t].im * r.at[t].im;
+                by_im.im += c[t].im * r.at[t].re;
             }
-            target[i].re = sum.re;
-            target[i].im = sum.im;
+            target[i].re = by_re.re + by_im.re;
+            target[i].im = by_re.im - by_im.im;
         }
     }
 }

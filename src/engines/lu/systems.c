@@ -8,10 +8,11 @@
 #include "base/memory.h"
 #include "engines/lu/lu.h"
 
-/* Partial pivoting itself reaches a growth of order N, so below this it would gain little. */
+/* Partial pivoting itself reaches a growth of order N. The constant spares a second pass at the
+ * usual temperatures, where |A|/Im(shift) is a few hundred, for under three digits of rounding. */
 static double growth_limit(int64_t size)
 {
-    return 100 + 2 * (double)size;
+    return 400 + 2 * (double)size;
 }
 
 static fdgpu_status reserve_run(fd_lu *lu, int capacity)

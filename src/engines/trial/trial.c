@@ -6,8 +6,6 @@
 
 #include "device/trial.h"
 
-#pragma weak fd_band_engine
-
 /* Sound arithmetic stays below 1e-13 here; single precision anywhere gives 1e-8. */
 static const double tolerance = 1e-10;
 
@@ -44,7 +42,7 @@ static const char *route_name(const fd_device *device, route taken)
 
 static fdgpu_status try_route(fdgpu_solver *solver, fd_device *device, trial t, double *largest)
 {
-    if (t.route == BAND && (!&fd_band_engine || !device->band)) {
+    if (t.route == BAND && !device->band) {
         return FDGPU_OK;
     }
     /* A handle of its own keeps the trial out of the caller's progress and timings. */
