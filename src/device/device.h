@@ -69,7 +69,7 @@ struct fd_device {
     bool is_host;          /* device memory is host memory: no staging is needed */
     double gemm_rate;      /* nominal flop/s, for the cost model */
     double call_seconds;   /* nominal cost of one operation on tiny views */
-    int64_t batched_limit; /* a GPU's largest system for the batched LU; above it, streams */
+    int64_t batched_limit; /* the largest size of shifted systems that go side by side */
     char description[256];
 
     fdgpu_status status;

@@ -31,9 +31,9 @@ static void check_layout(fdgpu_solver *solver, engine_trial trial, layout shape,
 
 int main(int argc, char **argv)
 {
-    static const layout layouts[] = {{1, 1, 0},  {1, 7, 2},   {2, 1, 3},  {3, 5, 4},  {4, 2, 12},
-                                     {5, 1, 7},  {8, 3, 1},   {13, 7, 0}, {32, 3, 6}, {47, 1, 12},
-                                     {96, 1, 2}, {161, 1, 3}, {165, 3, 1}};
+    static const layout layouts[] = {{1, 1, 0},   {1, 7, 2},   {2, 1, 3},  {3, 5, 4},  {4, 2, 12},
+                                     {5, 1, 7},   {8, 3, 1},   {13, 7, 0}, {32, 3, 6}, {47, 1, 12},
+                                     {160, 1, 2}, {161, 1, 3}, {165, 3, 1}};
     fdgpu_solver *solver = test_solver();
     const fdgpu_device device = test_device(solver, argc > 1 ? argv[1] : NULL);
     uint64_t seed = 3;

@@ -8,10 +8,7 @@
 #include "device/cpu/systems.h"
 
 /* Measured with bench/lu on two AMD Zen 3 cores. */
-enum {
-    LARGEST_SWEEP = 160,   /* above this BLAS overtakes the vector lanes */
-    LARGEST_UNSHARED = 768 /* above this the threads share one system, inside BLAS */
-};
+enum { LARGEST_UNSHARED = 768 }; /* above this the threads share one system, inside BLAS */
 static const double least_threaded_seconds = 40e-6;
 static const double run_seconds = 0.1; /* between reports of progress */
 
@@ -30,7 +27,7 @@ static int64_t whole_lines(int64_t bytes)
 
 static int group_size(int64_t size)
 {
-    return size <= LARGEST_SWEEP ? FD_SWEEP_LANES : 1;
+    return size <= FD_LARGEST_SWEEP ? FD_SWEEP_LANES : 1;
 }
 
 static int64_t divide_up(int64_t count, int64_t divisor)
@@ -50,7 +47,7 @@ static double group_seconds(const fd_device *device, int64_t size, bool is_compl
     static const cost of_sweep[] = {{5.8, 4}, {11, 2}};
     static const cost of_panels[] = {{4.5, 200}, {8.5, 160}};
     const double n = (double)size;
-    const cost each = (size > LARGEST_SWEEP ? of_panels : of_sweep)[is_complex];
+    const cost each = (size > FD_LARGEST_SWEEP ? of_panels : of_sweep)[is_complex];
     const double core_rate = device->gemm_rate / omp_get_max_threads();
     const double pivots = (0.4 + 0.05 * n) * device->call_seconds;
     return group_size(size) * each.weight * n * n * (n + each.lag) / core_rate + pivots;
@@ -85,7 +82,7 @@ static int prepare(fd_device *device, fd_batch **batch, int64_t size, bool is_co
 {
     const int workers = workers_for(device, size, is_complex, count);
     if (!*batch || (*batch)->workers < workers) {
-        const int64_t sweep_bytes = size <= LARGEST_SWEEP ? fd_sweep_bytes(size) : 0;
+        const int64_t sweep_bytes = size <= FD_LARGEST_SWEEP ? fd_sweep_bytes(size) : 0;
         const int64_t work_bytes =
             sweep_bytes > fd_invert_bytes(size) ? sweep_bytes : fd_invert_bytes(size);
         const int64_t sum_bytes =

@@ -6,7 +6,7 @@
 
 #include "base/dense.h"
 #include "base/memory.h"
-
+#include "device/cpu/systems.h"
 
 /* For the cost model: DGEMM on one AMD Zen 3 core, and a BLAS call on tiny operands. */
 static const double core_gemm_rate = 45e9;
@@ -75,6 +75,7 @@ fdgpu_status fd_cpu_open(fdgpu_solver *solver, fd_device **device)
                          .close = close_device,
                          .kind = FDGPU_DEVICE_CPU,
                          .is_host = true,
+                         .batched_limit = FD_LARGEST_SWEEP,
                          .call_seconds = call_seconds},
                         solver};
     *device = &cpu->device;

@@ -9,6 +9,7 @@
 
 /* sweep.c: up to FD_SWEEP_LANES small systems from `first` on, side by side, without pivoting. */
 enum { FD_SWEEP_LANES = 4 };
+enum { FD_LARGEST_SWEEP = 160 }; /* about where BLAS draws level (bench/lu, AMD Zen 3) */
 int64_t fd_sweep_bytes(int64_t size);
 void fd_sweep_systems(const fd_batch_task *task, int first, int count, const fd_view *sums,
                       void *workspace);

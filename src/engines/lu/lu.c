@@ -5,9 +5,6 @@
 
 #include "base/memory.h"
 
-/* Below this a real shift is cheaper in a spare place of the batch (bench/lu, AMD Zen 3). */
-enum { LEAST_CHOLESKY_SIZE = 96 };
-
 /* Needs below this are not worth asking the device what it has. */
 static const double small_need = 32e6;
 
@@ -141,8 +138,9 @@ static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resol
     fd_lu *lu = (fd_lu *)engine;
     const double start = fd_seconds();
     bool first_is_done = false;
-    if (engine->shape.blocks == 1 && engine->shape.size >= LEAST_CHOLESKY_SIZE && sum->count > 0 &&
-        cimag(sum->shifts[0]) == 0) {
+    /* Where systems are solved side by side, one more costs less than a route of its own. */
+    if (engine->shape.blocks == 1 && engine->shape.size > engine->device->batched_limit &&
+        sum->count > 0 && cimag(sum->shifts[0]) == 0) {
         FD_TRY(fd_lu_real_shift(lu, creal(sum->shifts[0]), creal(sum->weights[0]), results,
                                 &first_is_done));
     }
