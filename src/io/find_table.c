@@ -1,0 +1,63 @@
+/* Installed tables are found from the library's own place, so that an installation can be moved. */
+#include <dlfcn.h>
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/handle.h"
+
+static const char tables_from_library[] = FD_TABLES_FROM_LIBRARY;
+
+/* `folder` has PATH_MAX bytes. */
+static bool find_folder(char *folder)
+{
+    Dl_info library;
+    char file[PATH_MAX];
+    if (!dladdr(tables_from_library, &library) || !realpath(library.dli_fname, file)) {
+        return false;
+    }
+    char *name = strrchr(file, '/') + 1;
+    const size_t room = sizeof file - (size_t)(name - file);
+    return (size_t)snprintf(name, room, "%s", tables_from_library) < room && realpath(file, folder);
+}
+
+static fdgpu_status deliver(fdgpu_solver *solver, const char *found, char *path, size_t capacity)
+{
+    const size_t size = strlen(found) + 1;
+    if (size > capacity) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "the path of the table needs %zu bytes, but there is room for %zu", size,
+                       capacity);
+    }
+    memmove(path, found, size);
+    return FDGPU_OK;
+}
+
+fdgpu_status fdgpu_find_table(fdgpu_solver *solver, const char *name, char *path, size_t capacity)
+{
+    FD_TRY(fd_begin(solver));
+    if (!name || !path) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the %s of the table is a null pointer",
+                       name ? "path" : "name");
+    }
+    if (strcmp(name, "-") == 0 || access(name, F_OK) == 0) {
+        return deliver(solver, name, path, capacity);
+    }
+    const int error = errno;
+    char folder[PATH_MAX];
+    if (!*name || strchr(name, '/') || !find_folder(folder)) {
+        return FD_FAIL(solver, FDGPU_ERROR_INPUT, "%.800s: cannot open it: %s", name,
+                       strerror(error));
+    }
+    char installed[PATH_MAX];
+    if (snprintf(installed, sizeof installed, "%s/%s", folder, name) < PATH_MAX &&
+        access(installed, F_OK) == 0) {
+        return deliver(solver, installed, path, capacity);
+    }
+    return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                   "%.300s: cannot open it: %s, here or among the installed tables in %s", name,
+                   strerror(error), folder);
+}
