@@ -52,6 +52,9 @@ FDGPU_API const char *fdgpu_status_name(fdgpu_status status);
 FDGPU_API fdgpu_status fdgpu_create(fdgpu_solver **solver);
 FDGPU_API void fdgpu_destroy(fdgpu_solver *solver);
 
+/* Frees what the handle keeps between solves, and forgets the last mu. The options stay. */
+FDGPU_API void fdgpu_reset(fdgpu_solver *solver);
+
 /* The cause of the last call's failure ("" after success), and that call's warnings. The strings
  * last until the next call on the handle that returns a status. */
 FDGPU_API const char *fdgpu_message(const fdgpu_solver *solver);

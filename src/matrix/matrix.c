@@ -51,6 +51,19 @@ void fdgpu_matrix_free(fdgpu_matrix *matrix)
     }
 }
 
+fd_line fd_matrix_line(const fdgpu_matrix *matrix, int64_t line)
+{
+    if (matrix->layout == FDGPU_DENSE) {
+        const int64_t first = matrix->triangle == FDGPU_LOWER ? line : 0;
+        const int64_t end = matrix->triangle == FDGPU_UPPER ? line + 1 : matrix->size;
+        return (fd_line){fd_entry(fd_matrix_view(matrix), first, line), end - first, first};
+    }
+    const int64_t first = fd_first_entry(matrix, line);
+    const int64_t count = fd_first_entry(matrix, line + 1) - first;
+    const int64_t width = fd_width(matrix->scalar == FDGPU_COMPLEX);
+    return (fd_line){count > 0 ? matrix->values + first * width : NULL, count, 0};
+}
+
 static fdgpu_status check_starts(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name)
 {
     if (matrix->index_base != 0 && matrix->index_base != 1) {
@@ -141,6 +154,22 @@ fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *mat
     }
     if (!matrix->values) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the values of %s are a null pointer", name);
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_matrix_check_beside(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                    const char *name, const fdgpu_matrix *first,
+                                    const char *first_name)
+{
+    if (!matrix) {
+        return FDGPU_OK;
+    }
+    FD_TRY(fd_matrix_check_shape(solver, matrix, name));
+    if (matrix->size != first->size) {
+        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                       "%s has size %" PRId64 ", but %s has size %" PRId64, name, matrix->size,
+                       first_name, first->size);
     }
     return FDGPU_OK;
 }

@@ -15,6 +15,17 @@
 fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *matrix,
                                    const char *name);
 
+/* Likewise for a matrix that may be NULL, and must have the size of `first`. */
+fdgpu_status fd_matrix_check_beside(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                    const char *name, const fdgpu_matrix *first,
+                                    const char *first_name);
+
+/* False for NULL. */
+static inline bool fd_matrix_is_complex(const fdgpu_matrix *matrix)
+{
+    return matrix && matrix->scalar == FDGPU_COMPLEX;
+}
+
 /* The number of stored entries of a sparse matrix. */
 static inline int64_t fd_matrix_stored(const fdgpu_matrix *matrix)
 {
@@ -28,6 +39,15 @@ static inline fd_view fd_matrix_view(const fdgpu_matrix *matrix)
                           matrix->scalar == FDGPU_COMPLEX};
     return view;
 }
+
+/* A line's stored values, which lie side by side: a column, or for CSR a row. */
+typedef struct {
+    double *values;
+    int64_t count;
+    int64_t first_row; /* of a dense matrix */
+} fd_line;
+
+fd_line fd_matrix_line(const fdgpu_matrix *matrix, int64_t line);
 
 /* Fills both triangles of `target`. A real target takes the real part. */
 void fd_matrix_to_dense(const fdgpu_matrix *matrix, fd_view target);

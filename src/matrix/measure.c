@@ -1,0 +1,245 @@
+#include "matrix/measure.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/memory.h"
+#include "matrix/entries.h"
+#include "matrix/matrix.h"
+
+/* For each column, the sums of |a| and of |a|^2 off the diagonal. */
+typedef struct {
+    double *sizes;
+    double *squares;
+} column_sums;
+
+/* |a_ij - conj(a_ji)|^2 at one place. */
+typedef struct {
+    double square;
+    int64_t row;
+    int64_t column;
+} asymmetry;
+
+static double square_of(double complex value)
+{
+    return creal(value) * creal(value) + cimag(value) * cimag(value);
+}
+
+static int64_t index_in_line(const fdgpu_matrix *matrix, int64_t line, fd_line stored, int64_t k)
+{
+    return matrix->layout == FDGPU_DENSE ? stored.first_row + k
+                                         : fd_entry_index(matrix, fd_first_entry(matrix, line) + k);
+}
+
+/* The stored value at `index` of `line`, or 0. */
+static double complex look_up(const fdgpu_matrix *matrix, int64_t line, int64_t index)
+{
+    if (matrix->layout == FDGPU_DENSE) {
+        return fd_get(fd_matrix_view(matrix), index, line);
+    }
+    const int64_t end = fd_first_entry(matrix, line + 1);
+    int64_t low = fd_first_entry(matrix, line);
+    for (int64_t high = end; low < high;) {
+        const int64_t middle = low + (high - low) / 2;
+        if (fd_entry_index(matrix, middle) < index) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < end && fd_entry_index(matrix, low) == index ? fd_stored_value(matrix, low) : 0;
+}
+
+double fd_matrix_diagonal(const fdgpu_matrix *matrix, int64_t index)
+{
+    return creal(look_up(matrix, index, index));
+}
+
+/* Adds rows [first, end) of a dense column to its sums and, for a triangle, to those of its mirror
+ * image. Inlined with constant flags, so that each case is vectorised. */
+static inline __attribute__((always_inline)) void add_rows(const double *column, int64_t first,
+                                                           int64_t end, bool is_complex,
+                                                           bool mirrors, column_sums sums,
+                                                           int64_t j)
+{
+    double sizes = 0;
+    double squares = 0;
+#pragma omp simd reduction(+ : sizes, squares)
+    for (int64_t i = first; i < end; i++) {
+        const double square =
+            is_complex ? column[2 * i] * column[2 * i] + column[2 * i + 1] * column[2 * i + 1]
+                       : column[i] * column[i];
+        const double size = is_complex ? sqrt(square) : fabs(column[i]);
+        sizes += size;
+        squares += square;
+        if (mirrors) {
+            sums.sizes[i] += size;
+            sums.squares[i] += square;
+        }
+    }
+    sums.sizes[j] += sizes;
+    sums.squares[j] += squares;
+}
+
+static void sum_dense(const fdgpu_matrix *matrix, column_sums sums)
+{
+    const fd_view a = fd_matrix_view(matrix);
+    const bool is_full = matrix->triangle == FDGPU_FULL;
+#pragma omp parallel for if (is_full && a.rows * a.rows >= FD_THREADED_PASS)
+    for (int64_t j = 0; j < a.rows; j++) {
+        const double *column = fd_entry(a, 0, j);
+        const int64_t ranges[2][2] = {{0, matrix->triangle == FDGPU_LOWER ? 0 : j},
+                                      {j + 1, matrix->triangle == FDGPU_UPPER ? 0 : a.rows}};
+        for (int r = 0; r < 2; r++) {
+            if (a.is_complex && is_full) {
+                add_rows(column, ranges[r][0], ranges[r][1], true, false, sums, j);
+            } else if (a.is_complex) {
+                add_rows(column, ranges[r][0], ranges[r][1], true, true, sums, j);
+            } else if (is_full) {
+                add_rows(column, ranges[r][0], ranges[r][1], false, false, sums, j);
+            } else {
+                add_rows(column, ranges[r][0], ranges[r][1], false, true, sums, j);
+            }
+        }
+    }
+}
+
+static void sum_sparse(const fdgpu_matrix *matrix, column_sums sums)
+{
+    for (int64_t line = 0; line < matrix->size; line++) {
+        for (int64_t k = fd_first_entry(matrix, line); k < fd_first_entry(matrix, line + 1); k++) {
+            const fd_position at = fd_locate(matrix, line, k);
+            if (at.row != at.column) {
+                const double square = square_of(fd_stored_value(matrix, k));
+                sums.sizes[at.row] += at.share * sqrt(square);
+                sums.sizes[at.column] += at.share * sqrt(square);
+                sums.squares[at.row] += at.share * square;
+                sums.squares[at.column] += at.share * square;
+            }
+        }
+    }
+}
+
+/* The largest |a_ij - conj(a_ji)|^2 of a full dense matrix. */
+static double dense_asymmetry(fd_view a)
+{
+    enum { TILE = 32 };
+    double worst = 0;
+#pragma omp parallel for schedule(static, 1)                                                       \
+    reduction(max                                                                                  \
+              : worst) if (a.rows * a.rows >= FD_THREADED_PASS)
+    for (int64_t column = 0; column < a.rows; column += TILE) {
+        for (int64_t row = column; row < a.rows; row += TILE) {
+            const int64_t end = row + TILE < a.rows ? row + TILE : a.rows;
+            for (int64_t j = column; j < column + TILE && j < a.rows; j++) {
+                double largest = 0;
+                for (int64_t i = row; i < end; i++) {
+                    const double square = square_of(fd_get(a, i, j) - conj(fd_get(a, j, i)));
+                    largest = square > largest ? square : largest;
+                }
+                worst = largest > worst ? largest : worst;
+            }
+        }
+    }
+    return worst;
+}
+
+/* Looks at each entry in turn, to name the one at fault. */
+static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name,
+                            double *asymmetry_size)
+{
+    const bool is_complex = matrix->scalar == FDGPU_COMPLEX;
+    const bool by_rows = matrix->layout == FDGPU_CSR;
+    asymmetry worst = {0, 0, 0};
+    double largest = 0;
+    for (int64_t line = 0; line < matrix->size; line++) {
+        const fd_line stored = fd_matrix_line(matrix, line);
+        for (int64_t k = 0; k < stored.count; k++) {
+            const int64_t index = index_in_line(matrix, line, stored, k);
+            const double complex value =
+                fd_load(stored.values + k * fd_width(is_complex), is_complex);
+            asymmetry here = {0, (by_rows ? line : index) + 1, (by_rows ? index : line) + 1};
+            if (!(square_of(value) <= FD_LARGEST_ENTRY * FD_LARGEST_ENTRY)) {
+                return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                               "entry (%" PRId64 ", %" PRId64 ") of %s, counting from 1, is %s",
+                               here.row, here.column, name,
+                               isnan(creal(value)) || isnan(cimag(value)) ? "NaN"
+                               : isinf(cabs(value))                       ? "infinite"
+                                                                          : "larger than 1e100");
+            }
+            largest = fmax(largest, square_of(value));
+            if (matrix->triangle == FDGPU_FULL || index == line) {
+                here.square = square_of(value - conj(look_up(matrix, index, line)));
+            }
+            worst = here.square > worst.square ? here : worst;
+        }
+    }
+    *asymmetry_size = sqrt(worst.square);
+    const double share = largest > 0 ? sqrt(worst.square / largest) : 0;
+    if (share > FD_ASYMMETRY_LIMIT) {
+        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                       "%s is not Hermitian: entry (%" PRId64 ", %" PRId64 "), counting from 1, "
+                       "differs from the conjugate of its mirror image by %.3g",
+                       name, worst.row, worst.column, *asymmetry_size);
+    }
+    if (share > FD_ASYMMETRY_OF_ROUNDING) {
+        fd_warn(solver, "%s is asymmetric by %.2g of its largest entry: its Hermitian part is used",
+                name, share);
+    }
+    return FDGPU_OK;
+}
+
+/* Sets the measures, and gives a size that the largest entry reaches; NaN if an entry is amiss. */
+static double sum_up(const fdgpu_matrix *matrix, column_sums sums, fd_measures *measures,
+                     double *diagonal_asymmetry)
+{
+    *measures = (fd_measures){INFINITY, -INFINITY, 0, 0};
+    double reached = 0;
+    for (int64_t j = 0; j < matrix->size; j++) {
+        const double complex diagonal = look_up(matrix, j, j);
+        const double length = sqrt(sums.squares[j] + square_of(diagonal));
+        if (!(length <= FD_LARGEST_ENTRY)) {
+            reached = NAN;
+        } else if (length > reached) {
+            reached = length;
+        }
+        measures->lowest = fmin(measures->lowest, creal(diagonal) - sums.sizes[j]);
+        measures->highest = fmax(measures->highest, creal(diagonal) + sums.sizes[j]);
+        measures->trace_norm += length;
+        *diagonal_asymmetry = fmax(*diagonal_asymmetry, 2 * fabs(cimag(diagonal)));
+    }
+    return reached / sqrt((double)matrix->size);
+}
+
+fdgpu_status fd_matrix_measure(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name,
+                               fd_measures *measures)
+{
+    double *room = fd_allocate_zeroed(solver, 2 * matrix->size, sizeof *room, "column sums");
+    if (!room) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    const column_sums sums = {room, room + matrix->size};
+    const bool is_dense = matrix->layout == FDGPU_DENSE;
+    (is_dense ? sum_dense : sum_sparse)(matrix, sums);
+    double asymmetry_size = 0;
+    const double reached = sum_up(matrix, sums, measures, &asymmetry_size);
+    free(room);
+
+    if (matrix->triangle == FDGPU_FULL) {
+        asymmetry_size = is_dense ? sqrt(dense_asymmetry(fd_matrix_view(matrix))) : INFINITY;
+    }
+    if (!(asymmetry_size <= FD_ASYMMETRY_OF_ROUNDING * reached)) {
+        FD_TRY(inspect(solver, matrix, name, &asymmetry_size));
+    }
+
+    /* Room for rounding, for squares that underflow, and for dense sums over columns alone. */
+    const double size = (double)matrix->size;
+    const double norm = fmax(-measures->lowest, measures->highest);
+    const double margin = size * (DBL_EPSILON * norm + 1e-150 + (is_dense ? asymmetry_size : 0));
+    measures->lowest -= margin;
+    measures->highest += margin;
+    measures->norm = norm + margin;
+    measures->trace_norm += sqrt(size) * margin;
+    return FDGPU_OK;
+}

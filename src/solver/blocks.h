@@ -1,0 +1,35 @@
+/* The caller's blocks: checked once, measured, and compared with those of the last solve. */
+#ifndef FD_SOLVER_BLOCKS_H
+#define FD_SOLVER_BLOCKS_H
+
+#include "engines/engine.h"
+#include "matrix/measure.h"
+
+typedef struct {
+    fd_pencil pencil;
+    fd_shape shape;
+    double weight;
+    fd_measures hamiltonian;
+    fd_measures overlap; /* of the identity where there is no S */
+    fd_measures observable;
+    double inverse_norm; /* of S, from the engine */
+    uint64_t overlap_hash;
+    uint64_t pattern_hash;
+} fd_block;
+
+typedef struct {
+    int count;
+    fd_block *items;
+    double capacity; /* the electrons that fill every level */
+} fd_blocks;
+
+/* Replaces `blocks` by the caller's, and checks the electron count against them. */
+fdgpu_status fd_blocks_take(fdgpu_solver *solver, int count, const fdgpu_block *given,
+                            fd_blocks *blocks);
+
+void fd_blocks_release(fd_blocks *blocks);
+
+/* Electron counts this close are the same: weights such as 1/3 do not add up exactly. */
+double fd_count_slack(const fd_blocks *blocks);
+
+#endif

@@ -1,0 +1,84 @@
+#include "solver/edges.h"
+
+#include <math.h>
+
+#include "solver/dispatch.h"
+#include "solver/state.h"
+
+void fd_edges_start(fdgpu_solver *solver)
+{
+    const fd_blocks *blocks = &solver->state->blocks;
+    fd_edge low = {INFINITY, INFINITY};
+    fd_edge high = {-INFINITY, -INFINITY};
+    double scale = 0;
+    for (int b = 0; b < blocks->count; b++) {
+        const fd_block *block = &blocks->items[b];
+        const fdgpu_matrix *overlap = block->pencil.overlap;
+        low.proved = fmin(low.proved, overlap ? -INFINITY : block->hamiltonian.lowest);
+        high.proved = fmax(high.proved, overlap ? INFINITY : block->hamiltonian.highest);
+        double overlap_trace = 0;
+        for (int64_t i = 0; i < block->shape.size; i++) {
+            const double norm = overlap ? fd_matrix_diagonal(overlap, i) : 1;
+            const double quotient = fd_matrix_diagonal(block->pencil.hamiltonian, i) / norm;
+            low.witness = fmin(low.witness, quotient);
+            high.witness = fmax(high.witness, quotient);
+            overlap_trace += norm;
+        }
+        scale = fmax(scale, block->hamiltonian.trace_norm / overlap_trace);
+    }
+    scale = fmax(scale, fmax(-low.witness, high.witness));
+    solver->state->spectrum = (fd_spectrum){{low, high}, scale > 1 / FD_LARGEST_ENTRY ? scale : 1};
+}
+
+fdgpu_status fd_edge_test(fdgpu_solver *solver, fd_side side, double energy, bool *is_outside)
+{
+    fd_edge *edge = &solver->state->spectrum.edges[side];
+    *is_outside = fd_outward(side) * (energy - edge->proved) >= 0;
+    if (*is_outside || fd_outward(side) * (energy - edge->witness) <= 0) {
+        return FDGPU_OK;
+    }
+    FD_TRY(fd_is_definite(solver, energy, side, is_outside));
+    *(*is_outside ? &edge->proved : &edge->witness) = energy;
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_edge_prove(fdgpu_solver *solver, fd_side side)
+{
+    const fd_spectrum *spectrum = &solver->state->spectrum;
+    const fd_edge *edge = &spectrum->edges[side];
+    double stride = spectrum->scale / 4;
+    for (int trial = 0; isinf(edge->proved); trial++) {
+        if (!(stride < 1e150)) {
+            return FD_FAIL(solver, FDGPU_ERROR_NUMERICAL,
+                           "no bound on the spectrum could be proved: S is too close to singular");
+        }
+        bool is_outside = false;
+        FD_TRY(fd_edge_test(solver, side, edge->witness + fd_outward(side) * stride, &is_outside));
+        stride *= ldexp(4, trial);
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_edge_distance(fdgpu_solver *solver, fd_side side, double origin, double least,
+                              double ratio, double *distance)
+{
+    FD_TRY(fd_edge_prove(solver, side));
+    const fd_spectrum *spectrum = &solver->state->spectrum;
+    const fd_edge *edge = &spectrum->edges[side];
+    const double outward = fd_outward(side);
+    for (;;) {
+        *distance = fmax(least, outward * (edge->proved - origin));
+        const double needed = fmax(least, outward * (edge->witness - origin));
+        /* Bisect the logarithm, trying first the scale where that saves several steps. */
+        const bool spans_scale =
+            8 * needed < spectrum->scale && ratio * spectrum->scale < *distance;
+        const double energy =
+            origin + outward * (spans_scale ? spectrum->scale : sqrt(*distance) * sqrt(needed));
+        if (*distance <= ratio * needed || outward * (energy - edge->witness) <= 0 ||
+            outward * (energy - edge->proved) >= 0) {
+            return FDGPU_OK;
+        }
+        bool is_outside = false;
+        FD_TRY(fd_edge_test(solver, side, energy, &is_outside));
+    }
+}

@@ -1,0 +1,246 @@
+/* The mu search. The staircase, or the last solve, gives a start. Each evaluation yields stand-in
+ * levels that predict the count nearby, corrected by the secant through the evaluation before.
+ * Where they fail the search bisects, or strides outward until it has a bracket. */
+#include "solver/search.h"
+
+#include <math.h>
+
+#include "solver/levels.h"
+#include "solver/state.h"
+
+enum { MOST_EVALUATIONS = 300 };
+
+/* In kT: how far the stand-ins predict, and how far above a start the poles are made to cover. */
+static const double model_range = 4;
+
+/* With less entropy no level is near mu, and the stand-ins' own error would hide the slope. */
+static const double least_stand_in_entropy = 0.05;
+
+typedef struct {
+    fdgpu_solver *solver;
+    fd_evaluation *evaluation;
+    bool is_located; /* the staircase has been built in this solve */
+    double low;      /* the count was too small here */
+    double high;
+    double stride;
+    double last_mu; /* of the evaluation before, if it had the same poles; else NaN */
+    double last_excess;
+    int stalls;
+} search;
+
+static fdgpu_status refuse_no_gap(fdgpu_solver *solver, double mu)
+{
+    const fd_options *options = &solver->state->options;
+    return FD_FAIL(solver, FDGPU_ERROR_NO_GAP,
+                   "%s needs a gap, but %s %.5g: use a positive kT with minimax poles",
+                   options->kT == 0 ? "kT = 0" : "a table for the step function",
+                   options->by_electrons ? "the electrons end among levels at about"
+                                         : "a level lies too close to mu =",
+                   mu);
+}
+
+static fdgpu_status evaluate_afresh(fdgpu_solver *solver, double mu, double half_gap,
+                                    fd_evaluation *evaluation)
+{
+    if (half_gap == 0 && fd_needs_gap(solver)) {
+        return refuse_no_gap(solver, mu);
+    }
+    FD_TRY(fd_expansion_choose(solver, mu, 0, half_gap));
+    return fd_evaluate(solver, mu, evaluation);
+}
+
+fdgpu_status fd_evaluate_at_mu(fdgpu_solver *solver, fd_evaluation *evaluation)
+{
+    const fd_options *options = &solver->state->options;
+    if (!fd_needs_gap(solver)) {
+        const fdgpu_status status = evaluate_afresh(solver, options->mu, 0, evaluation);
+        if (status != FDGPU_ERROR_COVERAGE || options->pole_rule == FD_BY_TABLE) {
+            return status;
+        } /* kT is too low for any set, but a gap may still allow the step function */
+    }
+    double half_gap = 0;
+    FD_TRY(fd_find_half_gap(solver, options->mu, &half_gap));
+    return evaluate_afresh(solver, options->mu, half_gap, evaluation);
+}
+
+/* An empty or a full channel has no finite mu: any far enough outside the spectrum will do. */
+static fdgpu_status evaluate_outside(fdgpu_solver *solver, fd_side side, fd_evaluation *evaluation)
+{
+    const fd_spectrum *spectrum = &solver->state->spectrum;
+    const double origin = spectrum->edges[side].witness;
+    double distance = 0;
+    FD_TRY(fd_edge_distance(solver, side, origin, spectrum->scale / 4, 1.5, &distance));
+    const double half_gap =
+        fmax(FD_EMPTY_DISTANCE * solver->state->options.kT, spectrum->scale / 4);
+    return evaluate_afresh(solver, origin + fd_outward(side) * (distance + half_gap), half_gap,
+                           evaluation);
+}
+
+bool fd_is_flat(const fdgpu_solver *solver, const fdgpu_result *result)
+{
+    const fd_state *state = solver->state;
+    return result->entropy <=
+           100 * state->blocks.capacity * fmin(state->expansion.scaled.error, 1e-7) +
+               state->blocks.capacity * state->expansion.entropy.error;
+}
+
+/* The change of the count over `step` kT, without the secant's correction. With few levels near mu
+ * the slope is about entropy/(1 + |x|) for the |x| of the nearest. */
+static double modelled_change(const search *s, double step)
+{
+    const double entropy = s->evaluation->result.entropy;
+    if (entropy >= least_stand_in_entropy) {
+        return fd_stand_in_change(&s->solver->state->expansion.stand_ins, step);
+    }
+    const double x = log(4 / (entropy + 1e-300));
+    return entropy / (1 + x + log(x)) * sinh(step);
+}
+
+/* Builds the model, and corrects its slope by the evaluation before. */
+static fdgpu_status update_model(const search *s, double excess)
+{
+    fd_state *state = s->solver->state;
+    fd_expansion *expansion = &state->expansion;
+    if (!expansion->stand_ins.grid) {
+        FD_TRY(fd_fit_stand_ins(s->solver, &expansion->half, &expansion->stand_ins));
+    }
+    fd_weigh_stand_ins(&expansion->half, &expansion->stand_ins, expansion->moments);
+    const double back = (s->last_mu - s->evaluation->result.mu) / state->options.kT;
+    if (fabs(back) <= model_range && back != 0) {
+        state->warm.slope_error = (s->last_excess - excess - modelled_change(s, back)) / back;
+    }
+    return FDGPU_OK;
+}
+
+/* The mu where the model has no excess, or NaN. */
+static double predict(const search *s, double excess)
+{
+    const fd_state *state = s->solver->state;
+    const double sign = excess > 0 ? -1 : 1;
+    double near = 0;
+    double far = model_range;
+    for (int halving = 0; halving < 56; halving++) {
+        const double step = sign * (near + far) / 2;
+        const double change = modelled_change(s, step) + state->warm.slope_error * step;
+        *(sign * (excess + change) >= 0 ? &far : &near) = sign * step;
+    }
+    return far < model_range ? s->evaluation->result.mu + sign * far * state->options.kT : NAN;
+}
+
+/* The count is matched well inside its own bound, and closely even where the poles are coarse. */
+static double count_tolerance(const search *s)
+{
+    const fd_state *state = s->solver->state;
+    const double capacity = state->blocks.capacity;
+    return capacity * fmin(state->expansion.scaled.error / 4, 1e-8) +
+           fmin(s->evaluation->count_rounding / 100, 1e-10 * capacity);
+}
+
+/* The next mu; the present one if it will do; or NaN if the staircase must be asked. */
+static double next_mu(search *s, double excess)
+{
+    const fd_state *state = s->solver->state;
+    const fdgpu_result *result = &s->evaluation->result;
+    const fd_location *location = &state->warm.location;
+    if (!s->is_located && fd_is_flat(s->solver, result)) {
+        return NAN;
+    }
+    if (fabs(excess) <= count_tolerance(s)) {
+        return result->mu;
+    }
+    *(excess > 0 ? &s->high : &s->low) = result->mu;
+    const bool has_stalled = fabs(excess) > fabs(s->last_excess) / 2;
+    s->stalls += has_stalled;
+    const double predicted = predict(s, excess);
+    /* An excess within the bound may be the approximation's own: do not chase it across a gap. */
+    const bool leaves =
+        s->is_located && !(predicted >= location->low && predicted <= location->high);
+    if (fabs(excess) <= result->electrons_bound &&
+        (s->stalls > 3 || (leaves && fd_is_flat(s->solver, result)))) {
+        return result->mu;
+    }
+    const bool has_bracket = isfinite(s->high - s->low);
+    if (predicted > s->low && predicted < s->high &&
+        !(has_stalled && (has_bracket || s->stalls > 2))) {
+        return predicted;
+    }
+    if (!s->is_located && !(s->high - s->low <= model_range * state->options.kT)) {
+        return NAN;
+    }
+    if (has_bracket) {
+        const double middle = s->low + (s->high - s->low) / 2;
+        return middle > s->low && middle < s->high ? middle : result->mu;
+    }
+    s->stride *= 2;
+    return result->mu + (excess > 0 ? -s->stride : s->stride);
+}
+
+/* Evaluates with the poles of the evaluation before, as long as they cover the spectrum. */
+static fdgpu_status evaluate_next(search *s, double mu)
+{
+    bool covers = false;
+    if (!isnan(s->last_mu)) {
+        FD_TRY(fd_expansion_covers(s->solver, mu, &covers));
+    }
+    if (!covers) {
+        s->last_mu = NAN;
+        FD_TRY(fd_expansion_choose(s->solver, mu, model_range * s->solver->state->options.kT, 0));
+    }
+    return fd_evaluate(s->solver, mu, s->evaluation);
+}
+
+/* Searches from `mu`. With no staircase behind it, it may give up, and leave `found` false. */
+static fdgpu_status iterate(search s, double mu, bool *found)
+{
+    fd_state *state = s.solver->state;
+    while (!isnan(mu) && !*found) {
+        if (state->evaluations >= MOST_EVALUATIONS) {
+            return FD_FAIL(s.solver, FDGPU_ERROR_NUMERICAL,
+                           "rounding hides the mu of %.12g electrons, near %.8g",
+                           state->options.electrons, mu);
+        }
+        const fdgpu_status status = evaluate_next(&s, mu);
+        if (status != FDGPU_OK) { /* an old mu may need poles that the right one does not */
+            return status == FDGPU_ERROR_COVERAGE && !s.is_located ? FDGPU_OK : status;
+        }
+        const double excess = s.evaluation->result.electrons - state->options.electrons;
+        if (fabs(excess) > count_tolerance(&s) || !isnan(s.last_mu)) {
+            FD_TRY(update_model(&s, excess));
+        }
+        const double next = next_mu(&s, excess);
+        *found = next == mu;
+        s.last_mu = mu;
+        s.last_excess = excess;
+        mu = next;
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_search_mu(fdgpu_solver *solver, fd_evaluation *evaluation)
+{
+    fd_state *state = solver->state;
+    const fd_options *options = &state->options;
+    const double slack = fd_count_slack(&state->blocks);
+    if (options->electrons <= slack || options->electrons >= state->blocks.capacity - slack) {
+        return evaluate_outside(solver,
+                                options->electrons <= slack ? FD_BELOW_SPECTRUM : FD_ABOVE_SPECTRUM,
+                                evaluation);
+    }
+    search s = {solver, evaluation, false, -INFINITY, INFINITY, options->kT, NAN, NAN, 0};
+    bool found = false;
+    if (state->warm.has_mu && !fd_needs_gap(solver)) {
+        FD_TRY(iterate(s, state->warm.mu, &found));
+    }
+    if (found) {
+        return FDGPU_OK;
+    }
+    fd_location *location = &state->warm.location;
+    FD_TRY(fd_locate_mu(solver, location));
+    if (fd_needs_gap(solver) || 2 * location->half_gap > FD_WIDE_GAP * options->kT) {
+        return evaluate_afresh(solver, location->mu, location->half_gap, evaluation);
+    }
+    state->warm.slope_error = 0;
+    s.is_located = true;
+    s.stride = fmax(options->kT, location->high - location->low) / 4;
+    return iterate(s, location->mu, &found);
+}
