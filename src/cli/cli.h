@@ -3,6 +3,7 @@
 #define FD_CLI_CLI_H
 
 #include <stdbool.h>
+#include <stdio.h>
 
 #include "fdgpu.h"
 
@@ -22,8 +23,17 @@ extern const cli_command cli_bench_command;
 extern const cli_command cli_model_command;
 extern const cli_command cli_devices_command;
 
-/* Runs a command line on a handle, and returns the exit status. */
-int cli_run(fdgpu_solver *solver, int argc, char **argv);
+/* The processes that run one command line together. Only the first prints and writes. */
+typedef struct {
+    bool is_first;
+    int (*agree)(int status); /* waits for all, and gives the status of the first that failed */
+} cli_ranks;
+
+/* Runs a command line on a handle, and returns the exit status. `ranks` is NULL for one process. */
+int cli_run(fdgpu_solver *solver, int argc, char **argv, const cli_ranks *ranks);
+
+/* The main job, which is the only command that ranks share. */
+int cli_solve(fdgpu_solver *solver, int count, char **arguments, const cli_ranks *ranks);
 
 /* Returns from the calling function unless `call` gives CLI_DONE. */
 #define CLI_TRY(call)                                                                              \
@@ -37,6 +47,12 @@ int cli_run(fdgpu_solver *solver, int argc, char **argv);
 /* Each prints one line on stderr, with control characters shown as escapes. */
 __attribute__((format(printf, 1, 2))) void cli_print_error(const char *format, ...);
 __attribute__((format(printf, 1, 2))) void cli_warn(const char *format, ...);
+
+/* Sends those lines to another stream, and with NULL to stderr again. */
+void cli_divert_messages(FILE *stream);
+
+/* Fails if anything printed on standard output did not arrive. */
+int cli_flush(void);
 
 /* Prints an error and yields `status`. A macro, so that static analysis sees the status. */
 #define CLI_FAIL(status, ...) (cli_print_error(__VA_ARGS__), (status))

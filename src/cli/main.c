@@ -6,7 +6,7 @@ int main(int argc, char **argv)
     if (fdgpu_create(&solver) != FDGPU_OK) {
         return CLI_FAIL(CLI_FAILED, "out of memory");
     }
-    const int status = cli_run(solver, argc, argv);
+    const int status = cli_run(solver, argc, argv, NULL);
     fdgpu_destroy(solver);
     return status;
 }

@@ -1,12 +1,19 @@
 /* Errors, warnings and the progress bar, which share stderr. */
+#include <errno.h>
 #include <stdarg.h>
-#include <stdio.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
 
 static bool bar_is_drawn;
+static FILE *diverted;
+
+void cli_divert_messages(FILE *stream)
+{
+    diverted = stream;
+}
 
 void cli_clear_progress(void)
 {
@@ -21,11 +28,12 @@ static void print_line(const char *kind, const char *format, va_list arguments)
     char text[4096];
     vsnprintf(text, sizeof text, format, arguments);
     cli_clear_progress();
-    fprintf(stderr, "fdgpu: %s: ", kind);
+    FILE *stream = diverted ? diverted : stderr;
+    fprintf(stream, "fdgpu: %s: ", kind);
     for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        fprintf(stderr, *at < ' ' || *at == 0x7f ? "\\x%02x" : "%c", *at);
+        fprintf(stream, *at < ' ' || *at == 0x7f ? "\\x%02x" : "%c", *at);
     }
-    fputc('\n', stderr);
+    fputc('\n', stream);
 }
 
 void cli_print_error(const char *format, ...)
@@ -57,6 +65,14 @@ int cli_check(const fdgpu_solver *solver, fdgpu_status status)
     return CLI_FAIL(is_usage ? CLI_USAGE : CLI_FAILED, "%s", fdgpu_message(solver));
 }
 
+int cli_flush(void)
+{
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        return CLI_FAIL(CLI_FAILED, "cannot write to standard output: %s", strerror(errno));
+    }
+    return CLI_DONE;
+}
+
 double cli_seconds(void)
 {
     struct timespec now;
@@ -84,7 +100,7 @@ int cli_show_progress(fdgpu_solver *solver)
 {
     static double next_time;
     next_time = cli_seconds() + 0.2; /* short work shows no bar */
-    if (!isatty(STDERR_FILENO)) {
+    if (diverted || !isatty(STDERR_FILENO)) {
         return CLI_DONE;
     }
     return cli_check(solver, fdgpu_set_progress(solver, draw_bar, &next_time));

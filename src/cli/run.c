@@ -1,12 +1,9 @@
 /* Picks the command, and makes sure that what it printed arrived. */
-#include <errno.h>
 #include <signal.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "cli/cli.h"
 
-#pragma weak cli_solve_command
 #pragma weak cli_poles_command
 #pragma weak cli_bench_command
 #pragma weak cli_model_command
@@ -24,8 +21,9 @@ static const cli_command *find_command(const char *name)
     return NULL;
 }
 
-static int dispatch(fdgpu_solver *solver, int count, char **arguments)
+static int dispatch(fdgpu_solver *solver, int count, char **arguments, const cli_ranks *ranks)
 {
+    const bool prints = !ranks || ranks->is_first;
     const cli_command *command = &cli_solve_command;
     if (count > 0 && arguments[0][0] != '-') {
         command = find_command(arguments[0]);
@@ -39,26 +37,33 @@ static int dispatch(fdgpu_solver *solver, int count, char **arguments)
         arguments++;
     }
     for (int i = 0; i < count; i++) {
-        if (strcmp(arguments[i], "--help") == 0 || strcmp(arguments[i], "-h") == 0) {
-            fputs(command->help, stdout);
-            return CLI_DONE;
-        }
-        if (strcmp(arguments[i], "--version") == 0) {
+        const bool wants_version = strcmp(arguments[i], "--version") == 0;
+        if (wants_version && prints) {
             printf("fdgpu %s\n", fdgpu_version());
+        }
+        const bool wants_help =
+            strcmp(arguments[i], "--help") == 0 || strcmp(arguments[i], "-h") == 0;
+        if (wants_help && prints) {
+            fputs(command->help, stdout);
+        }
+        if (wants_version || wants_help) {
             return CLI_DONE;
         }
     }
-    return command->run(solver, count, arguments);
+    if (ranks && command == &cli_solve_command) {
+        return cli_solve(solver, count, arguments, ranks);
+    }
+    if (ranks) {
+        fdgpu_set_team(solver, NULL);
+    }
+    return prints ? command->run(solver, count, arguments) : CLI_DONE;
 }
 
-int cli_run(fdgpu_solver *solver, int argc, char **argv)
+int cli_run(fdgpu_solver *solver, int argc, char **argv, const cli_ranks *ranks)
 {
     /* A closed pipe and a file-size limit become failed writes, which are reported. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    const int status = dispatch(solver, argc - 1, argv + 1);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status == CLI_DONE) {
-        return CLI_FAIL(CLI_FAILED, "cannot write to standard output: %s", strerror(errno));
-    }
-    return status;
+    CLI_TRY(dispatch(solver, argc - 1, argv + 1, ranks));
+    return cli_flush();
 }
