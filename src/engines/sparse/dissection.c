@@ -14,12 +14,17 @@ enum { INDICES_PER_VERTEX = 40, INDICES_PER_NEIGHBOUR = 16 };
 /* Vertices of 20 times the mean degree go last at once: they would stall the coarsening. */
 enum { DENSE_ROW_TENTHS = 200 };
 
+/* Parts up to half again their even size allow smaller separators: against METIS's 200, that saved
+ * 6 to 28% of the work on squares and cubes. */
+enum { IMBALANCE_THOUSANDTHS = 500 };
+
 static int guarded_metis(idx_t size, idx_t *starts, idx_t *neighbours, idx_t *order, idx_t *ranks)
 {
     static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
     idx_t options[METIS_NOPTIONS];
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_PFACTOR] = DENSE_ROW_TENTHS;
+    options[METIS_OPTION_UFACTOR] = IMBALANCE_THOUSANDTHS;
 
     pthread_mutex_lock(&one_at_a_time);
     struct sigaction on_abort;

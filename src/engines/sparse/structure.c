@@ -117,8 +117,8 @@ static int64_t lay_out(fd_structure *structure, int32_t *side)
         largest_scratch = larger(largest_scratch, front_rows(node) * (node->pivots + (int64_t)1));
     }
     structure->scratch = updates.peak[0] + updates.peak[1];
-    structure->stack_size =
-        larger(structure->scratch + largest_scratch, fronts.peak[0] + fronts.peak[1]);
+    structure->stack_size = /* a tile may read one entry too far */
+        1 + larger(structure->scratch + largest_scratch, fronts.peak[0] + fronts.peak[1]);
     return places;
 }
 

@@ -7,17 +7,18 @@
 #include "base/memory.h"
 
 /* Seconds for one shift of two side by side, fitted to `bench/sparse model` on one Zen 3 core. */
-static const double per_supernode = 60e-9;
-static const double per_panel_entry = 1.5e-9;
-static const double per_update_entry = 0.5e-9;
+static const double per_supernode = 20e-9;
+static const double per_pivot = 12e-9;
+static const double per_panel_entry = 3.2e-9;
+static const double per_update_entry = 0.7e-9;
 static const double per_product = 0.2e-9;
 
 double fd_supernode_seconds(double pivots, double below)
 {
     const double rows = pivots + below;
     const double products = (rows * rows * rows - below * below * below) / 2;
-    return per_supernode + per_panel_entry * rows * pivots + per_update_entry * below * below +
-           per_product * products;
+    return per_supernode + (per_pivot + per_panel_entry * rows) * pivots +
+           per_update_entry * below * below + per_product * products;
 }
 
 static void invert_order(int32_t size, const int32_t *order, int32_t *rank)

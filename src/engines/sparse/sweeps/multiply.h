@@ -4,17 +4,16 @@
 
 #include "base/blas.h"
 #include "engines/sparse/sweeps/denormals.h"
-#include "engines/sparse/sweeps/entry.h"
+#include "engines/sparse/sweeps/tile.h"
 
 /* Sizes that were fastest in bench/sparse on Zen 3. */
 enum {
-    TILE_ROWS = 3, /* a tile's sums take 12 of 16 registers */
-    TILE_COLUMNS = 2,
-    PATCH = 192,        /* rows and columns of the part of C that one thread takes */
-    CACHED_DEPTH = 48,  /* so that a patch's part of B stays in the second cache */
-    COPY_COLUMNS = 24,  /* from here on, a contiguous copy of a tile's rows of A pays */
-    BLAS_VOLUME = 2048, /* products from which BLAS beats one lane, which fills half a register */
-    BLAS_TRIANGLE = 24, /* columns of a triangle that BLAS takes as a square */
+    TINY_VOLUME = 16,       /* products up to which plain loops are faster than tiles */
+    PATCH = 192 / LANES,    /* rows and columns of the part of C that one thread takes */
+    CACHED_DEPTH = 96,      /* so that a patch's part of B stays in the second cache */
+    COPY_COLUMNS = 24,      /* from here on, a contiguous copy of a tile's rows of A pays */
+    BLAS_VOLUME = 32768,    /* products from which one lane goes to BLAS */
+    BLAS_TRIANGLE = 24,     /* columns of a triangle that BLAS takes as a square */
     SHARED_VOLUME = 1 << 20 /* products from which idle threads are worth waking */
 };
 
@@ -29,49 +28,36 @@ typedef struct {
     bool lower; /* above its diagonal, C may be left with anything */
 } product;
 
-/* The four real products of each complex one are summed apart, and combined at the end. */
-FD_INLINE void multiply_tile(int rows, int columns, int64_t depth, block a, block b, block c,
-                             bool adds)
-{
-    entry straight[TILE_ROWS][TILE_COLUMNS] = {{{0}}};
-    entry crossed[TILE_ROWS][TILE_COLUMNS] = {{{0}}};
-    for (int64_t k = 0; k < depth; k++) {
-        for (int j = 0; j < columns; j++) {
-            for (int i = 0; i < rows; i++) {
-                straight[i][j] += *at(a, i, k) * *at(b, k, j);
-            }
-            for (int i = 0; i < rows; i++) {
-                crossed[i][j] += *at(a, i, k) * swap_parts(*at(b, k, j));
-            }
-        }
-    }
-    for (int j = 0; j < columns; j++) {
-        for (int i = 0; i < rows; i++) {
-            const entry old = adds ? *at(c, i, j) : (entry){0};
-            *at(c, i, j) = old - PARTS(straight[i][j], 0, crossed[i][j], 0) +
-                           PARTS(straight[i][j], 1, crossed[i][j], 1) * in_all_lanes(1, -1);
-        }
-    }
-}
-
 FD_INLINE void multiply_rows(int rows, int64_t first_row, const product *p, block a)
 {
     const int64_t end = first_row + rows;
     const int64_t columns = p->lower && end < p->columns ? end : p->columns;
-    int64_t j = 0;
-    for (; j + TILE_COLUMNS <= columns; j += TILE_COLUMNS) {
-        multiply_tile(rows, TILE_COLUMNS, p->depth, a, from(p->b, 0, j), from(p->c, first_row, j),
-                      p->adds);
+    const block b = p->b;
+    const block c = from(p->c, first_row, 0);
+    const int64_t depth = p->depth;
+    const bool adds = p->adds;
+    for (int half = 0; half < PIECES_IN_ENTRY; half++) {
+        int64_t j = 0;
+        for (; j + TILE_COLUMNS <= columns; j += TILE_COLUMNS) {
+            multiply_tile(rows, TILE_COLUMNS, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
+        }
+        if (j < columns) {
+            multiply_tile(rows, 1, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
+        }
     }
-    if (j < columns) {
-        multiply_tile(rows, 1, p->depth, a, from(p->b, 0, j), from(p->c, first_row, j), p->adds);
+}
+
+FD_INLINE void multiply_remainder(int rows, int64_t first_row, const product *p)
+{
+    if (rows < TILE_ROWS && first_row + rows == p->rows) {
+        multiply_rows(rows, first_row, p, from(p->a, first_row, 0));
     }
 }
 
 /* For a depth of at most CACHED_DEPTH. */
 static void multiply_shallow(const product *p)
 {
-    entry copy[TILE_ROWS * CACHED_DEPTH];
+    _Alignas(64) entry copy[TILE_ROWS * CACHED_DEPTH];
     int64_t i = 0;
     for (; i + TILE_ROWS <= p->rows; i += TILE_ROWS) {
         block a = from(p->a, i, 0);
@@ -85,11 +71,12 @@ static void multiply_shallow(const product *p)
         }
         multiply_rows(TILE_ROWS, i, p, a);
     }
-    if (p->rows - i == 2) {
-        multiply_rows(2, i, p, from(p->a, i, 0));
-    } else if (p->rows - i == 1) {
-        multiply_rows(1, i, p, from(p->a, i, 0));
-    }
+    _Static_assert(TILE_ROWS <= 6, "each remainder needs a call with a constant");
+    multiply_remainder(1, i, p);
+    multiply_remainder(2, i, p);
+    multiply_remainder(3, i, p);
+    multiply_remainder(4, i, p);
+    multiply_remainder(5, i, p);
 }
 
 static product part_of(product p, int64_t row, int64_t column, int64_t rows, int64_t columns)
@@ -164,10 +151,25 @@ static void multiply_large(product p)
 #pragma omp taskwait
 }
 
+FD_INLINE void multiply_tiny(product p)
+{
+    for (int64_t j = 0; j < p.columns; j++) {
+        for (int64_t i = p.lower ? j : 0; i < p.rows; i++) {
+            entry sum = p.adds ? *at(p.c, i, j) : (entry){0};
+            for (int64_t k = 0; k < p.depth; k++) {
+                sum = minus_product(sum, *at(p.a, i, k), prepare(*at(p.b, k, j)));
+            }
+            *at(p.c, i, j) = sum;
+        }
+    }
+}
+
 FD_INLINE void multiply(product p)
 {
     const int64_t volume = p.rows * p.columns * p.depth;
-    if (p.depth <= CACHED_DEPTH && volume < BLAS_VOLUME) {
+    if (volume <= TINY_VOLUME) {
+        multiply_tiny(p);
+    } else if (p.depth <= CACHED_DEPTH && volume < BLAS_VOLUME) {
         multiply_shallow(&p);
     } else {
         multiply_large(p);

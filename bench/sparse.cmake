@@ -1,0 +1,11 @@
+# MUMPS is the yardstick of this benchmark, and no part of the library.
+target_sources(bench_sparse PRIVATE ${PROJECT_SOURCE_DIR}/tests/sparse/lattice.c)
+find_path(MUMPS_INCLUDE_DIR zmumps_c.h)
+find_library(MUMPS_LIBRARY zmumps_seq)
+if(MUMPS_INCLUDE_DIR AND MUMPS_LIBRARY)
+  target_sources(bench_sparse PRIVATE mumps/mumps.c)
+  target_include_directories(bench_sparse SYSTEM PRIVATE ${MUMPS_INCLUDE_DIR})
+  target_link_libraries(bench_sparse PRIVATE ${MUMPS_LIBRARY})
+else()
+  target_sources(bench_sparse PRIVATE mumps/absent.c)
+endif()

@@ -1,0 +1,15 @@
+/* Nearest-neighbour lattices of any size, for the tests and the benchmark of the sparse engine. */
+#ifndef FD_TESTS_SPARSE_LATTICE_H
+#define FD_TESTS_SPARSE_LATTICE_H
+
+#include "base/handle.h"
+
+/* The lower triangle for side^dimensions sites with open ends and no diagonal. Each hopping is -t,
+ * with t uniform between the two limits. Free it with fdgpu_matrix_free. */
+fdgpu_status make_lattice(fdgpu_solver *solver, int dimensions, int side, double least_hopping,
+                          double most_hopping, fdgpu_matrix **matrix);
+
+/* The exact band energy at mu = 0 of the chain with one hopping: Huckel's levels, summed. */
+double chain_band_energy(int size, double hopping, double kT);
+
+#endif
