@@ -89,7 +89,7 @@ static int run(fdgpu_solver *solver, int count, char **arguments)
 
 const cli_command cli_devices_command = {
     "devices",
-    "usage: fdgpu devices [--test] [--json]\n"
+    "Usage: fdgpu devices [--test] [--json]\n"
     "\n"
     "Says which devices can run here, and why the others cannot.\n"
     "\n"
@@ -97,7 +97,7 @@ const cli_command cli_devices_command = {
     "           the exit status is 1 if a device gets one wrong\n"
     "  --json   print one JSON object\n"
     "\n"
-    "examples:\n"
+    "Examples:\n"
     "  fdgpu devices\n"
     "  fdgpu devices --test --json\n",
     run};

@@ -1,3 +1,4 @@
+fdgpu_test_script(no_gpu)
 fdgpu_test_program(dense_ops INTERNAL)
 fdgpu_test_on_gpu(dense_ops_gpu test_cuda_dense_ops)
 
@@ -11,3 +12,21 @@ foreach(name first_use failures standin_guards)
   fdgpu_test_program(${name} INTERNAL)
   fdgpu_test_on_standin(${name} COMMAND test_cuda_${name})
 endforeach()
+
+fdgpu_test_program(main_job)
+fdgpu_test_on_standin(main_job COMMAND test_cuda_main_job)
+if(FDGPU_HAS_SHARED)
+  fdgpu_test_on_standin(public_data COMMAND test_cuda_main_job ${FDGPU_SHARED}/data)
+endif()
+
+fdgpu_test_script(command)
+fdgpu_use_standin(command)
+
+set(driver ${CMAKE_CURRENT_BINARY_DIR}/driver)
+file(CONFIGURE OUTPUT ${driver}/empty.c CONTENT "const int empty_driver = 1;\n")
+add_library(test_cuda_empty_driver MODULE ${driver}/empty.c)
+set_target_properties(test_cuda_empty_driver PROPERTIES OUTPUT_NAME cuda SUFFIX .so.1
+                      LIBRARY_OUTPUT_DIRECTORY ${driver})
+fdgpu_test_command(real_plugin ${CMAKE_COMMAND} -DFDGPU=$<TARGET_FILE:fdgpu_cli>
+                   -DSOURCE=${PROJECT_SOURCE_DIR} -DWORK=${driver}/work -DDRIVER=${driver}
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/no_gpu.cmake)

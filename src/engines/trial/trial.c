@@ -9,7 +9,7 @@
 /* Sound arithmetic stays below 1e-13 here; single precision anywhere gives 1e-8. */
 static const double tolerance = 1e-10;
 
-typedef enum { BATCHED_LU, STREAMED_LU, BAND } route;
+typedef enum { BATCHED_LU, STREAMED_LU, BAND, SCAN } route;
 
 typedef struct {
     route route;
@@ -18,10 +18,11 @@ typedef struct {
 
 /* The first BRIEF_TRIALS reach every routine and kernel. The rest lie on both sides of the sizes
  * where libraries tend to change their method. */
-enum { BRIEF_TRIALS = 4 };
+enum { BRIEF_TRIALS = 5 };
 static const trial trials[] = {
     {BATCHED_LU, {12, 2, false, true}},   {STREAMED_LU, {12, 2, true, true}},
     {BAND, {136, 1, false, true}},        {BAND, {136, 1, true, true}},
+    {SCAN, {1, 1, false, false}},
 
     {BATCHED_LU, {1, 3, true, true}},     {STREAMED_LU, {1, 1, false, false}},
     {BATCHED_LU, {2, 3, false, false}},   {STREAMED_LU, {7, 3, false, true}},
@@ -36,22 +37,27 @@ static const trial trials[] = {
 static const char *route_name(const fd_device *device, route taken)
 {
     static const char *const names[] = {"the lu engine's batched route",
-                                        "the lu engine's route over streams", "the band engine"};
-    return device->is_host && taken != BAND ? "the lu engine" : names[taken];
+                                        "the lu engine's route over streams", "the band engine",
+                                        "the scan of a pole set"};
+    return device->is_host && taken < BAND ? "the lu engine" : names[taken];
 }
 
 static fdgpu_status try_route(fdgpu_solver *solver, fd_device *device, trial t, double *largest)
 {
-    if (t.route == BAND && !device->band) {
+    if ((t.route == BAND && !device->band) || (t.route == SCAN && !device->scan)) {
         return FDGPU_OK;
     }
     /* A handle of its own keeps the trial out of the caller's progress and timings. */
     fdgpu_solver quiet = {.threads = solver->threads};
     const int64_t batched_limit = device->batched_limit;
     double difference = 0;
-    device->batched_limit = t.route == STREAMED_LU ? 0 : t.shape.size;
-    const fdgpu_status status = fd_run_trial(
-        &quiet, device, t.route == BAND ? &fd_band_engine : &fd_lu_engine, t.shape, &difference);
+    device->batched_limit = t.route == STREAMED_LU  ? 0
+                            : t.route == BATCHED_LU ? t.shape.size
+                                                    : batched_limit;
+    const fd_engine_ops *engine = t.route == BAND ? &fd_band_engine : &fd_lu_engine;
+    const fdgpu_status status = t.route == SCAN
+                                    ? fd_run_scan_trial(&quiet, device, &difference)
+                                    : fd_run_trial(&quiet, device, engine, t.shape, &difference);
     device->batched_limit = batched_limit;
     if (status != FDGPU_OK) {
         return FD_FAIL(solver, status == FDGPU_ERROR_MEMORY ? status : FDGPU_ERROR_NUMERICAL, "%s",

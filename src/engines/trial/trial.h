@@ -1,4 +1,4 @@
-/* One problem with a closed-form answer, solved by one engine. */
+/* Problems with closed-form answers. */
 #ifndef FD_ENGINES_TRIAL_TRIAL_H
 #define FD_ENGINES_TRIAL_TRIAL_H
 
@@ -6,8 +6,12 @@
 
 enum { FD_MOST_TRIAL_BLOCKS = 3 };
 
-/* The largest difference from the answer, in quantities of order 1; infinite for a NaN. */
+/* Runs an engine, and gives the largest difference from the answer, in quantities of order 1;
+ * infinite for a NaN. */
 fdgpu_status fd_run_trial(fdgpu_solver *solver, struct fd_device *device, const fd_engine_ops *ops,
                           fd_shape shape, double *difference);
+
+/* Likewise for the scan of a pole set's residual. */
+fdgpu_status fd_run_scan_trial(fdgpu_solver *solver, struct fd_device *device, double *difference);
 
 #endif
