@@ -1,16 +1,15 @@
 #include "device/plugin.h"
 
 #include <dlfcn.h>
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
+
+#include "base/location.h"
 
 static const char driver_name[] = "libcuda.so.1";
+static const char plugin_name[] = "fdgpu/libfdgpu_cuda.so";
 
-/* <libdir>/fdgpu/, beside the file that holds this code. */
-static fdgpu_status find_installed(fdgpu_solver *solver, char *path, size_t capacity)
+/* With no driver the plug-in is of no use, and is not loaded. */
+static fdgpu_status find_installed(fdgpu_solver *solver, char path[PATH_MAX])
 {
     void *driver = dlopen(driver_name, RTLD_LAZY | RTLD_NODELETE);
     if (!driver) {
@@ -18,14 +17,10 @@ static fdgpu_status find_installed(fdgpu_solver *solver, char *path, size_t capa
                        "there is no NVIDIA driver (%s cannot be loaded)", driver_name);
     }
     dlclose(driver);
-    Dl_info self;
-    const char *library = dladdr(driver_name, &self) && self.dli_fname ? self.dli_fname : "";
-    const char *slash = strrchr(library, '/');
-    snprintf(path, capacity, "%.*sfdgpu/libfdgpu_cuda.so", slash ? (int)(slash + 1 - library) : 0,
-             library);
-    if (!slash || access(path, F_OK) != 0) {
+    if (!fd_find_installed(plugin_name, path)) {
         return FD_FAIL(solver, FDGPU_ERROR_DEVICE,
-                       "fdgpu was built without a CUDA toolkit (there is no %s)", path);
+                       "fdgpu was built without a CUDA toolkit (there is no %s beside the library)",
+                       plugin_name);
     }
     return FDGPU_OK;
 }
@@ -35,7 +30,7 @@ fdgpu_status fd_plugin_open(fdgpu_solver *solver, fd_device **device)
     char installed[PATH_MAX];
     const char *path = secure_getenv("FDGPU_CUDA_PLUGIN");
     if (!path || !*path) {
-        FD_TRY(find_installed(solver, installed, sizeof installed));
+        FD_TRY(find_installed(solver, installed));
         path = installed;
     }
     /* Never unloaded: the CUDA runtime keeps threads and exit handlers in it. */

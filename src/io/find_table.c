@@ -1,5 +1,4 @@
-/* Installed tables are found from the library's own place, so that an installation can be moved. */
-#include <dlfcn.h>
+/* A table's name means a file if there is one, and else an installed table. */
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
@@ -8,21 +7,7 @@
 #include <unistd.h>
 
 #include "base/handle.h"
-
-static const char tables_from_library[] = FD_TABLES_FROM_LIBRARY;
-
-/* `folder` has PATH_MAX bytes. */
-static bool find_folder(char *folder)
-{
-    Dl_info library;
-    char file[PATH_MAX];
-    if (!dladdr(tables_from_library, &library) || !realpath(library.dli_fname, file)) {
-        return false;
-    }
-    char *name = strrchr(file, '/') + 1;
-    const size_t room = sizeof file - (size_t)(name - file);
-    return (size_t)snprintf(name, room, "%s", tables_from_library) < room && realpath(file, folder);
-}
+#include "base/location.h"
 
 static fdgpu_status deliver(fdgpu_solver *solver, const char *found, char *path, size_t capacity)
 {
@@ -48,7 +33,7 @@ fdgpu_status fdgpu_find_table(fdgpu_solver *solver, const char *name, char *path
     }
     const int error = errno;
     char folder[PATH_MAX];
-    if (!*name || strchr(name, '/') || !find_folder(folder)) {
+    if (!*name || strchr(name, '/') || !fd_find_installed(FD_TABLES_FROM_LIBRARY, folder)) {
         return FD_FAIL(solver, FDGPU_ERROR_INPUT, "%.800s: cannot open it: %s", name,
                        strerror(error));
     }
