@@ -1,4 +1,4 @@
-fdgpu_test_script(no_gpu)
+fdgpu_test_script(refusal)
 fdgpu_test_program(dense_ops INTERNAL)
 fdgpu_test_on_gpu(dense_ops_gpu test_cuda_dense_ops)
 
@@ -29,4 +29,4 @@ set_target_properties(test_cuda_empty_driver PROPERTIES OUTPUT_NAME cuda SUFFIX 
                       LIBRARY_OUTPUT_DIRECTORY ${driver})
 fdgpu_test_command(real_plugin ${CMAKE_COMMAND} -DFDGPU=$<TARGET_FILE:fdgpu_cli>
                    -DSOURCE=${PROJECT_SOURCE_DIR} -DWORK=${driver}/work -DDRIVER=${driver}
-                   -P ${CMAKE_CURRENT_SOURCE_DIR}/no_gpu.cmake)
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/refusal.cmake)
