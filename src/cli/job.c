@@ -111,7 +111,7 @@ int cli_job_parse(cli_job *job, int count, char **arguments)
     return options[JOB_QUIET].given ? CLI_DONE : cli_show_progress(solver);
 }
 
-int cli_job_open_outputs(cli_job *job)
+int cli_job_check_outputs(const cli_job *job)
 {
     const cli_option *options = job->options;
     const cli_option *outputs = options + JOB_FIRST_OUTPUT;
@@ -129,13 +129,14 @@ int cli_job_open_outputs(cli_job *job)
             }
         }
     }
-    for (int o = 0; o < JOB_OUTPUTS; o++) {
-        if (outputs[o].given) {
-            CLI_TRY(cli_check(job->solver,
-                              fdgpu_output_open(job->solver, outputs[o].text, &job->outputs[o])));
-        }
-    }
     return CLI_DONE;
+}
+
+int cli_job_open_output(cli_job *job, int index)
+{
+    const char *path = job->options[JOB_FIRST_OUTPUT + index].text;
+    return path ? cli_check(job->solver, fdgpu_output_open(job->solver, path, &job->outputs[index]))
+                : CLI_DONE;
 }
 
 static int use_table(cli_job *job)

@@ -53,8 +53,11 @@ void cli_job_start(cli_job *job, fdgpu_solver *solver, const char *first_output,
 /* Parses the options and hands them to the solver, all but --num-poles. */
 int cli_job_parse(cli_job *job, int count, char **arguments);
 
-/* Opens the outputs, refusing one that names an input or the other output. */
-int cli_job_open_outputs(cli_job *job);
+/* Refuses an output that names an input or the other output. */
+int cli_job_check_outputs(const cli_job *job);
+
+/* Does nothing if that output was not asked for. */
+int cli_job_open_output(cli_job *job, int index);
 
 int cli_job_read(cli_job *job);
 

@@ -43,7 +43,9 @@ static int prepare(cli_job *job, int count, char **arguments, bool writes)
                                    "--entries pattern, or choose another engine");
     }
     if (writes) {
-        CLI_TRY(cli_job_open_outputs(job));
+        CLI_TRY(cli_job_check_outputs(job));
+        CLI_TRY(cli_job_open_output(job, 0));
+        CLI_TRY(cli_job_open_output(job, 1));
     }
     CLI_TRY(cli_job_read(job));
     if (!has_output &&
