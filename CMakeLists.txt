@@ -27,6 +27,14 @@ foreach(part Cuda Mpi Fortran Install)
   include(cmake/${part}.cmake OPTIONAL)
 endforeach()
 
+# What a user runs, without the tests.
+add_custom_target(fdgpu_products)
+foreach(target fdgpu_cli fdgpu_cuda fdgpu_mpi_cli fdgpu_fortran)
+  if(TARGET ${target})
+    add_dependencies(fdgpu_products ${target})
+  endif()
+endforeach()
+
 if(FDGPU_TESTS)
   enable_testing()
   add_subdirectory(tests)
