@@ -9,9 +9,6 @@
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
-/* Needs below this are not worth the files that fd_memory_available reads. */
-static const double small_need = 32e6;
-
 typedef struct {
     char text[32];
 } byte_text;
@@ -134,7 +131,7 @@ double fd_memory_available(void)
 
 fdgpu_status fd_require_memory(fdgpu_solver *solver, double bytes, const char *purpose)
 {
-    if (bytes < small_need) {
+    if (bytes < FD_SMALL_NEED) {
         return FDGPU_OK;
     }
     const double available = fd_memory_available();

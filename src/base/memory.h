@@ -20,6 +20,9 @@ void *fd_reallocate(fdgpu_solver *solver, void *block, int64_t count, size_t ite
  * limits. It reads several files: keep it out of hot paths. */
 double fd_memory_available(void);
 
+/* Needs below this many bytes are not worth the files that fd_memory_available reads. */
+enum { FD_SMALL_NEED = 32000000 };
+
 /* Refuses, with both figures, work that needs more than is available. Small needs pass at once. */
 fdgpu_status fd_require_memory(fdgpu_solver *solver, double bytes, const char *purpose);
 
