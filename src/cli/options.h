@@ -16,8 +16,8 @@ typedef enum {
 typedef struct {
     const char *name; /* with its dashes */
     cli_kind kind;
-    const char *const *choices; /* ends in NULL */
     bool given;
+    const char *const *choices; /* ends in NULL */
     const char *text; /* as typed, for every kind with a value */
     double number;
     int integer;
