@@ -1,5 +1,7 @@
 /* The certificate. The largest extremum is the error. By de la Vallee Poussin's theorem, no n poles
  * have an error below the smallest of 2n + 1 extrema that alternate in sign. */
+#include <float.h>
+
 #include "poles/scan.h"
 
 /* Neighbouring extrema of a minimax set at the least error are 0.15 of the distance to the nearest
@@ -16,6 +18,24 @@ static const double level_tolerance = 1e-4;
 
 /* Extrema below this come from rounding the coefficients, and count as no alternation. */
 static const double least_extremum = 1e-15;
+
+/* Slopes are in plain doubles, and terms that cancel can hide an extremum in their rounding. No set
+ * of fdgpu's methods has terms whose sizes add up to this. */
+static const double heavy_cancellation = 1000;
+
+/* What the rounding of large terms may hide. */
+static double hidden_error(fd_expansion expansion, fd_domain domain)
+{
+    double size = 0;
+    for (int64_t j = 0; j < expansion.count; j++) {
+        const fd_term term = expansion.terms[j];
+        const double x = term.pole_re;
+        const double outside = domain.symmetric ? fabs(x) - domain.y : -x - domain.y;
+        const double aside = fmax(fmax(outside, domain.gap - fabs(x)), 0);
+        size += hypot(term.weight_re, term.weight_im) / hypot(aside, term.pole_im);
+    }
+    return size > heavy_cancellation ? 4 * DBL_EPSILON * size : 0;
+}
 
 static void count_alternations(const fd_extrema *extrema, fdgpu_certificate *certificate)
 {
@@ -40,13 +60,13 @@ static void count_alternations(const fd_extrema *extrema, fdgpu_certificate *cer
 static int pole_count(fd_expansion expansion)
 {
     int n = 0;
-    for (int j = 0; j < expansion.count; j++) {
+    for (int64_t j = 0; j < expansion.count; j++) {
         n += expansion.terms[j].pole_im == 0 ? 1 : 2;
     }
     return n;
 }
 
-static fdgpu_certificate judge(const fd_extrema *extrema, int n, double stated)
+static fdgpu_certificate judge(const fd_extrema *extrema, int n, double hidden, double stated)
 {
     fdgpu_certificate certificate = FDGPU_CERTIFICATE_INIT;
     for (int64_t i = 0; i < extrema->count; i++) {
@@ -59,6 +79,7 @@ static fdgpu_certificate judge(const fd_extrema *extrema, int n, double stated)
     if (isfinite(certificate.error)) {
         count_alternations(extrema, &certificate);
     }
+    certificate.error += hidden;
     const double spread = certificate.error - certificate.floor;
     certificate.holds = certificate.error - rounding_allowance <= stated * (1 + relative_allowance);
     certificate.optimal = certificate.alternations > 2 * n &&
@@ -73,7 +94,8 @@ fdgpu_status fd_measure(fdgpu_solver *solver, fd_device *device, fd_expansion ex
     const fdgpu_status status =
         fd_find_extrema(solver, device, expansion, domain, GRID_DENSITY, &extrema);
     if (status == FDGPU_OK) {
-        *certificate = judge(&extrema, pole_count(expansion), stated);
+        *certificate =
+            judge(&extrema, pole_count(expansion), hidden_error(expansion, domain), stated);
     }
     fd_extrema_free(&extrema);
     return status;

@@ -74,13 +74,10 @@ static void record(path *trail)
     }
 }
 
-/* The first `count` coordinates at `position`, by Lagrange's formula. */
+/* Adds the first `count` coordinates at `position`, by Lagrange's formula, to zeros. */
 static void extrapolate(const path *trail, double position, int count, double *coordinates)
 {
     const int known = trail->count < HISTORY ? trail->count : HISTORY;
-    for (int at = 0; at < count; at++) {
-        coordinates[at] = 0;
-    }
     for (int age = 0; age < known; age++) {
         const waypoint *point = earlier(trail, age);
         double weight = 1;
@@ -96,7 +93,7 @@ static void extrapolate(const path *trail, double position, int count, double *c
 
 static void predict(const path *trail, double level, fd_fit *fit)
 {
-    double coordinates[MOST_COORDINATES];
+    double coordinates[MOST_COORDINATES] = {0};
     *fit = *trail->fit;
     fit->level = level;
     const int nodes = 2 * fit->n + 1;

@@ -12,7 +12,7 @@ fdgpu_status fd_table_append_expansion(fdgpu_solver *solver, fdgpu_table *table,
     }
     double *poles = residues + length;
     int64_t n = 0;
-    for (int j = 0; j < expansion.count; j++) {
+    for (int64_t j = 0; j < expansion.count; j++) {
         const fd_term term = expansion.terms[j];
         const int members = term.pole_im == 0 ? 1 : 2;
         for (int member = 0; member < members; member++, n++) {

@@ -77,4 +77,5 @@ static fdgpu_status append(fdgpu_solver *solver, fd_device *device, fdgpu_table 
     return status;
 }
 
-const fd_rival fd_pade_rival = {"Pade approximation", 2, FD_MAX_SET_POLES - 2, 1e7, append};
+/* With more poles a search for y would take over a second. */
+const fd_rival fd_pade_rival = {"Pade approximation", 2, 1500, 1e6, append};

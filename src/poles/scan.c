@@ -31,7 +31,7 @@ static scan_grid start_grid(fd_expansion expansion, fd_domain domain, int densit
 {
     double radius = expansion.is_step ? domain.gap : -log(negligible_tail);
     double weight = 0;
-    for (int j = 0; j < expansion.count; j++) {
+    for (int64_t j = 0; j < expansion.count; j++) {
         const fd_term term = expansion.terms[j];
         radius = fmax(radius, fabs(term.pole_re) + fabs(term.pole_im));
         weight += fabs(term.weight_re) + fabs(term.weight_im);
@@ -45,7 +45,7 @@ static scan_grid start_grid(fd_expansion expansion, fd_domain domain, int densit
 static double singularity_distance(fd_expansion expansion, double x)
 {
     double least = expansion.is_step ? INFINITY : x * x + M_PI * M_PI;
-    for (int j = 0; j < expansion.count; j++) {
+    for (int64_t j = 0; j < expansion.count; j++) {
         const fd_term term = expansion.terms[j];
         const double square = (x - term.pole_re) * (x - term.pole_re) + term.pole_im * term.pole_im;
         least = square < least ? square : least;
@@ -69,7 +69,7 @@ static double spacing_fraction(const scan_grid *grid, double x, double distance,
 static fdgpu_status add_point(fdgpu_solver *solver, scan_grid *grid, double x)
 {
     if (grid->count == grid->capacity) {
-        if ((double)grid->count * grid->expansion.count > most_work) {
+        if ((double)(grid->count * grid->expansion.count) > most_work) {
             return FD_FAIL(solver, FDGPU_ERROR_INPUT,
                            "the pole set cannot be measured: too many poles lie close to the "
                            "real axis");
