@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 #ifdef __CUDACC__
 #define FD_POINTWISE static inline __host__ __device__
@@ -20,7 +21,7 @@ typedef struct {
 
 typedef struct {
     const fd_term *terms;
-    int count;
+    int64_t count;
     bool is_step; /* the target is the step function, not 1 / (1 + e^x) */
 } fd_expansion;
 
@@ -65,7 +66,7 @@ FD_POINTWISE fd_jet fd_term_jet(fd_term term, double x)
 FD_POINTWISE fd_jet fd_residual_jet(fd_expansion expansion, double x)
 {
     fd_jet jet = fd_target_jet(expansion.is_step, x);
-    for (int j = 0; j < expansion.count; j++) {
+    for (int64_t j = 0; j < expansion.count; j++) {
         const fd_jet term = fd_term_jet(expansion.terms[j], x);
         jet.value -= term.value;
         jet.slope -= term.slope;
@@ -74,12 +75,19 @@ FD_POINTWISE fd_jet fd_residual_jet(fd_expansion expansion, double x)
     return jet;
 }
 
-/* The zero of r' between two points where its signs differ: Newton's method, kept in the bracket.
- */
-FD_POINTWISE double fd_locate_extremum(fd_expansion expansion, double low, double high,
-                                       bool rises_at_low)
+/* The zero of r' between ends[0] and ends[1] if their slopes differ in sign, else NaN: Newton's
+ * method, kept in the bracket. */
+FD_POINTWISE double fd_cell_extremum(fd_expansion expansion, const double *ends,
+                                     const double *slopes)
 {
+    const bool rises_at_low = slopes[0] > 0;
+    if (rises_at_low == (slopes[1] > 0)) {
+        return (double)NAN;
+    }
+    double low = ends[0];
+    double high = ends[1];
     const double resolution = 1e-6 * (high - low); /* the value's error goes with the square */
+    const double negligible_change = 1e-19;
     const int most_steps = 24;
     double x = low + (high - low) / 2;
     for (int step = 0; step < most_steps; step++) {
@@ -91,7 +99,7 @@ FD_POINTWISE double fd_locate_extremum(fd_expansion expansion, double low, doubl
         }
         const double newton = x - jet.slope / jet.curvature;
         const double next = newton >= low && newton <= high ? newton : low + (high - low) / 2;
-        if (fabs(next - x) <= resolution || fabs(jet.slope) * (high - low) < 1e-19) {
+        if (fabs(next - x) <= resolution || fabs(jet.slope) * (high - low) < negligible_change) {
             return next;
         }
         x = next;
@@ -141,7 +149,7 @@ FD_POINTWISE double fd_accurate_residual(fd_expansion expansion, double x)
     const fd_wide limit = {x < 0 ? 1.0 : 0.0, 0};
     const fd_wide tail = {x < 0 ? power : -power, 0};
     fd_wide sum = fd_subtract_quotient(limit, tail, fd_exact_sum(1, power));
-    for (int j = 0; j < expansion.count; j++) {
+    for (int64_t j = 0; j < expansion.count; j++) {
         const fd_term term = expansion.terms[j];
         const fd_wide offset = fd_exact_sum(x, -term.pole_re);
         fd_wide numerator = fd_wide_dot(term.weight_re, offset.high, -term.weight_im, term.pole_im);

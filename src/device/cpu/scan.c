@@ -17,7 +17,7 @@ FD_INLINE void jets(fd_expansion expansion, int count, const double *restrict x,
         slope[i] = jet.slope;
         curvature[i] = jet.curvature;
     }
-    for (int j = 0; j < expansion.count; j++) {
+    for (int64_t j = 0; j < expansion.count; j++) {
         const fd_term term = expansion.terms[j];
         for (int i = 0; i < count; i++) {
             const fd_jet jet = fd_term_jet(term, x[i]);
@@ -92,10 +92,7 @@ static void block_extrema(fd_expansion expansion, int cells, const double *grid,
     double curvature[BLOCK_POINTS];
     fd_residual_jets(expansion, cells + 1, grid, value, slope, curvature);
     for (int i = 0; i < cells; i++) {
-        const bool rises = slope[i] > 0;
-        found[i] = rises == (slope[i + 1] > 0)
-                       ? NAN
-                       : fd_locate_extremum(expansion, grid[i], grid[i + 1], rises);
+        found[i] = fd_cell_extremum(expansion, grid + i, slope + i);
     }
 }
 

@@ -7,7 +7,6 @@
 #include "device/plugin.h"
 
 #pragma weak fd_cuda_band_ops
-#pragma weak fd_cuda_scan_ops
 
 /* Where PyTorch, by measurement, leaves the batched LU for 13 complex matrices (pytorch#185344). */
 enum { DEFAULT_BATCHED_LIMIT = 450 };

@@ -84,5 +84,5 @@ fdgpu_status fd_device_trial(fdgpu_solver *solver, fd_device *device, bool at_le
             FD_TRY(fd_progress(solver, "testing the device", (i + 1.0) / count));
         }
     }
-    return FDGPU_OK;
+    return fd_scan_trial(solver, device, largest_difference);
 }
