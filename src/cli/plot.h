@@ -44,7 +44,7 @@ typedef enum { CLI_TOP_RIGHT, CLI_TOP_LEFT, CLI_BOTTOM_RIGHT, CLI_BOTTOM_LEFT } 
 typedef struct {
     const char *title; /* may be NULL, like the axes' labels */
     cli_axis x, y;
-    int series_count;
+    int64_t series_count;
     const cli_series *series;
     cli_corner key;
 } cli_panel;

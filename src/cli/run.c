@@ -4,7 +4,6 @@
 
 #include "cli/cli.h"
 
-#pragma weak cli_poles_command
 #pragma weak cli_bench_command
 #pragma weak cli_model_command
 #pragma weak cli_devices_command
