@@ -1,11 +1,12 @@
 /* The operations of the band engine, for a half-bandwidth b. Views are in device memory. A block of
- * b long vectors is passed as its adjoint, with b rows: `vh` is V^H.
+ * long vectors, up to a group's, is passed as its adjoint: `vh` is V^H.
  *
  * On a host device multiply, invert and summarise may be called from several threads at once.
  */
 #ifndef FD_DEVICE_BAND_OPS_H
 #define FD_DEVICE_BAND_OPS_H
 
+#include "device/band_terms.h"
 #include "device/device.h"
 
 enum { FD_WIDEST_BAND = 64 };
@@ -25,29 +26,19 @@ static inline fd_view fd_member(fd_series series, int64_t index)
 /* The sizes at which a device works best. */
 typedef struct {
     int64_t half_bandwidth; /* at most FD_WIDEST_BAND */
-    int64_t group;          /* block columns of f(B) that are formed together */
+    int64_t group;          /* blocks that are transformed back together */
 } fd_band_blocking;
-
-/* What row i of an elimination S = L U leaves behind. */
-enum {
-    FD_TERM_LOGARITHM, /* log |u_ii| */
-    FD_TERM_ANGLE,     /* -|arg u_ii| */
-    FD_TERM_GROWTH,    /* sum_k |l_ik| |u_ki|, where |z| may be |Re z| + |Im z| */
-    FD_TERMS
-};
-
-/* The sums of the first two terms, the largest of the third, and the two parts of a trace. */
-enum { FD_SUMMARY_TRACE = FD_TERMS, FD_SUMMARY_SIZE = FD_TERMS + 2 };
 
 typedef struct fd_band_ops {
     fd_band_blocking (*blocking)(fd_device *device, int64_t size, bool is_complex);
 
     /* The doubles of `scratch` that the operations below need for up to `count` members. */
-    int64_t (*scratch_size)(fd_device *device, int64_t size, int64_t half_bandwidth,
+    int64_t (*scratch_size)(fd_device *device, int64_t size, fd_band_blocking blocking,
                             bool is_complex, int count);
 
-    /* C = alpha op(A) op(B), plus C if `accumulate`, for `count` members. One of the three sizes is
-     * about b, and the inner one is positive. FD_TRANSPOSE is for B only. */
+    /* C = alpha op(A) op(B), plus C if `accumulate`, for `count` members, which are complex if
+     * there are several. One of the three sizes is small, and the inner one is positive.
+     * FD_TRANSPOSE is for B only. */
     void (*multiply)(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
                      fd_op op_b, fd_series b, bool accumulate, fd_series c);
 
@@ -58,7 +49,8 @@ typedef struct fd_band_ops {
                          fd_view scratch);
 
     /* A -= V W^H + W V^H, then Y = A Z, for a Hermitian A whose upper triangle is spoilt. V and W
-     * may be shorter than A, and then stand for its last rows. Z and Y may have no vectors. */
+     * may be shorter than A, and then stand for its last rows. Either pair may have no
+     * vectors. Y is packed. */
     void (*update_and_multiply)(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch);
 

@@ -32,6 +32,12 @@ typedef struct {
     fd_view seeds;      /* I beside weight I */
 } fd_expansion;
 
+/* A block of reflectors whose update A -= V W^H + W V^H is still to come. {0} stands for none. */
+typedef struct {
+    fd_view vh, zh, wh;
+    int slot; /* which of the engine's two places holds W */
+} fd_reflection;
+
 typedef struct {
     fd_engine base;
     fd_front front;
@@ -40,11 +46,12 @@ typedef struct {
     int64_t blocks;
     int64_t group;
 
-    fd_view matrix;    /* A, then the A_k in their places, then f(B) and f(A) */
-    fd_view vectors;   /* each V_k^H, side by side; at the very end, room to observe */
-    fd_view triangles; /* each T_k */
-    fd_view couplings; /* each D_(k-1), complex */
-    fd_view zh, yh, wh, small;
+    fd_view matrix;                 /* A, then the A_k in their places, then f(B) and f(A) */
+    fd_view vectors;                /* each V_k^H, side by side; at the very end, room to observe */
+    fd_view triangles;              /* each T_k */
+    fd_view couplings;              /* each D_(k-1), complex */
+    fd_view zh, wh[2], gathered[2]; /* each has room for a group's vectors */
+    fd_view gathered_triangle, overlaps;
     fd_sweeps sweeps;
     fd_expansion expansion;
 
@@ -63,9 +70,15 @@ void fd_band_release(fd_band *band);
 /* The device memory that a solve would take beyond what the engine holds. */
 double fd_band_missing_bytes(const fd_band *band, const fd_pencil *pencil, int count);
 
-/* reflect.c */
+/* reflect.c. Makes the waiting update, and prepares that of V with Z^H = op(T) V^H. */
+fd_reflection fd_band_reflect(fd_band *band, fd_reflection waiting, fd_view vh, fd_op op,
+                              fd_view t);
+
+/* reduce.c */
 fdgpu_status fd_band_reduce(fd_band *band);
-/* Leaves the weighted sum of the last sweeps' resolvents, transformed back, in `matrix`. */
+
+/* restore.c. Leaves the weighted sum of the last sweeps' resolvents, transformed back, in `matrix`.
+ */
 fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *weights);
 
 /* sweep.c. Without `traces` it stops at the log-determinants. */
@@ -109,6 +122,27 @@ static inline int64_t fd_band_rows_of(const fd_band *band, int64_t k)
 static inline fd_view fd_columns_at(fd_view a, int64_t first, int64_t count)
 {
     return fd_subview(a, 0, first, a.rows, count);
+}
+
+/* V_k^H */
+static inline fd_view fd_band_vectors(const fd_band *band, int64_t k)
+{
+    const int64_t before = k * band->base.shape.size - band->half_bandwidth * k * (k - 1) / 2;
+    return fd_columns_at(band->vectors, before, fd_band_rows_from(band, k));
+}
+
+/* The last rows and columns of the matrix. */
+static inline fd_view fd_band_trailing(const fd_band *band, int64_t rows)
+{
+    const int64_t start = band->base.shape.size - rows;
+    return fd_subview(band->matrix, start, start, rows, rows);
+}
+
+/* The share of a transformation's work that the blocks from k on take. */
+static inline double fd_band_share(const fd_band *band, int64_t k)
+{
+    const double part = (double)(band->blocks - k) / (double)band->blocks;
+    return part * part * part;
 }
 
 static inline fd_series fd_squares_at(fd_series series, int64_t k)

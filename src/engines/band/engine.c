@@ -16,11 +16,12 @@ static fdgpu_status create(fdgpu_solver *solver, fd_device *device, fd_shape sha
     }
     const fd_band_blocking blocking = device->band->blocking(device, shape.size, shape.is_complex);
     const int64_t b = blocking.half_bandwidth < shape.size ? blocking.half_bandwidth : shape.size;
+    const int64_t blocks = (shape.size + b - 1) / b;
     *band = (fd_band){.base = {&fd_band_engine, solver, device, shape},
                       .front = {.engine = &band->base},
                       .half_bandwidth = b,
-                      .blocks = (shape.size + b - 1) / b,
-                      .group = blocking.group};
+                      .blocks = blocks,
+                      .group = blocking.group < blocks ? blocking.group : blocks};
     *engine = &band->base;
     return FDGPU_OK;
 }

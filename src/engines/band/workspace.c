@@ -43,10 +43,14 @@ static void lay_out_reduction(fd_band *band, fd_arena *arena, int count)
     band->vectors = take(arena, b, columns, shape.is_complex);
     band->triangles = take(arena, b, b * blocks, shape.is_complex);
     band->couplings = take(arena, b, b * blocks, true);
-    band->zh = take(arena, b, shape.size, shape.is_complex);
-    band->yh = take(arena, b, shape.size, shape.is_complex);
-    band->wh = take(arena, b, shape.size, shape.is_complex);
-    band->small = take(arena, b, b, shape.is_complex);
+    const int64_t width = b * band->group;
+    band->zh = take(arena, width, shape.size, shape.is_complex);
+    for (int i = 0; i < 2; i++) {
+        band->wh[i] = take(arena, width, shape.size, shape.is_complex);
+        band->gathered[i] = take(arena, width, shape.size, shape.is_complex);
+    }
+    band->gathered_triangle = take(arena, width, width, shape.is_complex);
+    band->overlaps = take(arena, width, width, shape.is_complex);
 }
 
 static void lay_out_sweeps(fd_band *band, fd_arena *arena, int count)
@@ -67,10 +71,9 @@ static void lay_out_expansion(fd_band *band, fd_arena *arena, int count)
 {
     const int64_t b = band->half_bandwidth;
     const int64_t rows = fd_band_stack_rows(band, count);
-    const int64_t group = band->group < band->blocks ? band->group : band->blocks;
     for (int i = 0; i < 2; i++) {
         band->expansion.thin[i] = take(arena, rows, b * band->blocks, true);
-        band->expansion.carried[i] = take(arena, rows, b * (group + 1), true);
+        band->expansion.carried[i] = take(arena, rows, b * (band->group + 1), true);
     }
     band->expansion.seeds = take(arena, rows, 2 * b, true);
 }
@@ -79,7 +82,8 @@ static void lay_out_scratch(fd_band *band, fd_arena *arena, int count)
 {
     fd_device *device = band->base.device;
     const fd_shape shape = band->base.shape;
-    arena->used = device->band->scratch_size(device, shape.size, band->half_bandwidth,
+    arena->used = device->band->scratch_size(device, shape.size,
+                                             (fd_band_blocking){band->half_bandwidth, band->group},
                                              shape.is_complex, count);
 }
 

@@ -8,15 +8,16 @@ static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_comple
 {
     (void)device;
     (void)size;
-    return (fd_band_blocking){is_complex ? 8 : 16, 8};
+    return (fd_band_blocking){is_complex ? 4 : 8, 4};
 }
 
-static int64_t scratch_size(fd_device *device, int64_t size, int64_t half_bandwidth,
+static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking sizes,
                             bool is_complex, int count)
 {
     (void)device;
     (void)count;
-    return fd_cpu_pass_scratch(size, half_bandwidth, is_complex, omp_get_max_threads());
+    return fd_cpu_pass_scratch(size, sizes.half_bandwidth * sizes.group, is_complex,
+                               omp_get_max_threads());
 }
 
 const fd_band_ops fd_cpu_band_ops = {.blocking = blocking,

@@ -15,7 +15,7 @@ void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_
                      fd_op op_b, fd_series b, bool accumulate, fd_series c);
 void fd_cpu_factor_panel(fd_device *device, fd_view panel, fd_view vh, fd_view t, fd_view rh,
                          fd_view scratch);
-int64_t fd_cpu_pass_scratch(int64_t size, int64_t half_bandwidth, bool is_complex, int threads);
+int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int threads);
 void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch);
 void fd_cpu_invert_blocks(fd_device *device, int count, fd_view a, const double *shifts,

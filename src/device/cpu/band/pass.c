@@ -3,7 +3,8 @@
  *
  *     A_ij -= [V W]_i [W V]_j^H,    Y_j^H += Z_i^H A_ij,    Y_i^H += Z_j^H A_ij^H.
  *
- * Threads share out columns of tiles in a fixed order, and each adds to a Y of its own. */
+ * Each thread takes a run of tiles, column by column, and adds to a Y of its own. The runs hardly
+ * move from one pass to the next, so the matrix stays in the same caches. */
 #include <omp.h>
 #include <string.h>
 
@@ -21,16 +22,16 @@ static int64_t tile_count(int64_t size, bool is_complex)
     return (size * fd_width(is_complex) + FD_TILE_HEIGHT - 1) / FD_TILE_HEIGHT;
 }
 
-/* The doubles in b vectors, with their length rounded up to whole tiles. */
-static int64_t block_doubles(int64_t size, int64_t half_bandwidth, bool is_complex)
+/* The doubles in a block of vectors, with their length rounded up to whole tiles. */
+static int64_t block_doubles(int64_t size, int64_t vectors, bool is_complex)
 {
-    return tile_count(size, is_complex) * FD_TILE_HEIGHT * half_bandwidth;
+    return tile_count(size, is_complex) * FD_TILE_HEIGHT * vectors;
 }
 
-int64_t fd_cpu_pass_scratch(int64_t size, int64_t half_bandwidth, bool is_complex, int threads)
+int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int threads)
 {
     const int64_t others = fd_least(threads, tile_count(size, is_complex)) - 1;
-    return (4 + others) * block_doubles(size, half_bandwidth, is_complex);
+    return (4 + others) * block_doubles(size, vectors, is_complex);
 }
 
 static fd_view columns_of_tile(const pass *p, fd_view a, int64_t tile)
@@ -77,37 +78,49 @@ static void mirror_tile(fd_view a)
     }
 }
 
-static void pass_column(const pass *p, int64_t j, fd_view yh)
+static void pass_tile(const pass *p, int64_t i, int64_t j, fd_view yh)
 {
-    const fd_view column = columns_of_tile(p, p->a, j);
+    const fd_view left = left_of_tile(p, i);
     const fd_view right = columns_of_tile(p, p->right, j);
-    const fd_view z_j = columns_of_tile(p, p->zh, j);
-    const fd_view y_j = columns_of_tile(p, yh, j);
-    for (int64_t i = j; i * p->side < p->a.rows; i++) {
-        const fd_view left = left_of_tile(p, i);
-        const fd_view tile = fd_subview(column, i * p->side, 0, left.rows, column.columns);
-        if (right.rows > 0) {
-            fd_tile_product(1, &left, FD_PLAIN, &right, true, &tile);
-        }
-        if (yh.rows == 0) {
-            continue;
-        }
-        if (i == j) {
-            mirror_tile(tile);
-        } else {
-            const fd_view y_i = columns_of_tile(p, yh, i);
-            fd_tile_product(1, &z_j, FD_ADJOINT, &tile, true, &y_i);
-        }
-        const fd_view z_i = columns_of_tile(p, p->zh, i);
-        fd_tile_product(1, &z_i, FD_PLAIN, &tile, true, &y_j);
+    const fd_view tile = fd_subview(p->a, i * p->side, j * p->side, left.rows, right.columns);
+    if (right.rows > 0) {
+        fd_tile_product(1, &left, FD_PLAIN, &right, true, &tile);
     }
+    if (yh.rows == 0) {
+        return;
+    }
+    if (i == j) {
+        mirror_tile(tile);
+    } else {
+        const fd_view z_j = columns_of_tile(p, p->zh, j);
+        const fd_view y_i = columns_of_tile(p, yh, i);
+        fd_tile_product(1, &z_j, FD_ADJOINT, &tile, true, &y_i);
+    }
+    const fd_view z_i = columns_of_tile(p, p->zh, i);
+    const fd_view y_j = columns_of_tile(p, yh, j);
+    fd_tile_product(1, &z_i, FD_PLAIN, &tile, true, &y_j);
 }
 
-/* Columns get shorter, so the threads take them in the order 0 1 2 2 1 0 0 1 2 ... */
-static int owner(int64_t column, int threads)
+/* Works on the tiles whose middle entry, counted column by column, is in this thread's share. */
+static void pass_run(const pass *p, int thread, int threads, fd_view yh)
 {
-    const int place = (int)(column % ((int64_t)2 * threads));
-    return place < threads ? place : 2 * threads - 1 - place;
+    const int64_t size = p->a.rows;
+    const int64_t short_side = size % p->side;
+    const int64_t total =
+        (size * size + (size - short_side) * p->side + short_side * short_side) / 2;
+    const int64_t first = total * thread / threads;
+    const int64_t end = total * (thread + 1) / threads;
+    int64_t before = 0;
+    for (int64_t j = 0; j * p->side < size && before < end; j++) {
+        const int64_t columns = fd_least(p->side, size - j * p->side);
+        for (int64_t i = j; i * p->side < size; i++) {
+            const int64_t entries = columns * fd_least(p->side, size - i * p->side);
+            if (before + entries / 2 >= first && before + entries / 2 < end) {
+                pass_tile(p, i, j, yh);
+            }
+            before += entries;
+        }
+    }
 }
 
 /* Adds the other threads' Y to the first's, on the columns of one tile. */
@@ -130,8 +143,9 @@ void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
     const int64_t width = fd_width(a.is_complex);
     const int64_t side = FD_TILE_HEIGHT / width;
     const int64_t tiles = tile_count(a.rows, a.is_complex);
-    const int64_t block = block_doubles(a.rows, vh.rows, a.is_complex);
-    const int64_t rank = vh.columns > 0 ? 2 * vh.rows : 0;
+    const int64_t block =
+        block_doubles(a.rows, vh.rows > zh.rows ? vh.rows : zh.rows, a.is_complex);
+    const int64_t rank = 2 * vh.rows;
     const pass p = {a, zh, side, fd_packed_view(scratch.data, side, tiles * rank, a.is_complex),
                     fd_packed_view(scratch.data + 2 * block, rank, a.rows, a.is_complex)};
     const fd_series others = {
@@ -147,11 +161,7 @@ void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
         for (int64_t tile = 0; tile < (rank > 0 ? tiles : 0); tile++) {
             pack_tile(&p, vh, wh, tile);
         }
-        for (int64_t j = 0; j < tiles; j++) {
-            if (owner(j, threads) == thread) {
-                pass_column(&p, j, own);
-            }
-        }
+        pass_run(&p, thread, threads, own);
 #pragma omp barrier
 #pragma omp for schedule(static) nowait
         for (int64_t tile = 0; tile < tiles; tile++) {

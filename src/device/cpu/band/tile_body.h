@@ -85,6 +85,15 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
     for (int j = 0; j < WIDE; j++) {
         sums[j][0] = sums[j][1] = spread(0);
     }
+    if (p->accumulate && p->alpha == 1) {
+#pragma GCC unroll 6
+        for (int j = 0; j < shape.wide; j += shape.width) {
+            sums[j][0] = load_lanes(c + j / shape.width * p->c_across, shape);
+            sums[j][1] =
+                load_lanes(c + j / shape.width * p->c_across + (shape.tall - 1) * LANES, shape);
+        }
+    }
+#pragma GCC unroll 2
     for (int64_t k = p->depth; k > 0; k--, a += p->a_step, b += p->b_step) {
         const vector upper = load_lanes(a, shape);
         const vector lower = load_lanes(a + (shape.tall - 1) * LANES, shape);
@@ -95,8 +104,8 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
             sums[j][1] = fused(lower, factor, sums[j][1]);
         }
     }
-    if (p->alpha == 1 && p->accumulate) {
-        store_block(p, shape, sums, false, true, c);
+    if (p->alpha == 1) {
+        store_block(p, shape, sums, false, false, c);
     } else {
         store_block(p, shape, sums, true, p->accumulate, c);
     }

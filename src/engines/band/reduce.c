@@ -1,0 +1,60 @@
+/* A = Q B Q^H in 4/3 N^3 operations: the QR factorisation of the panel below each diagonal block
+ * gives the next block of reflectors and the coupling. */
+#include "engines/band/band.h"
+#include "engines/dense/random.h"
+
+static fd_reflection reflect_panel(fd_band *band, fd_reflection waiting, int64_t k, fd_view panel)
+{
+    fd_device *device = band->base.device;
+    const fd_view vh = fd_band_vectors(band, k);
+    const fd_view t = fd_square_at(band->triangles, k);
+    device->band->factor_panel(device, panel, vh, t, fd_square_at(band->couplings, k),
+                               band->scratch.memory);
+    return fd_band_reflect(band, waiting, vh, FD_ADJOINT, t);
+}
+
+/* Q_0 comes from a fixed pseudo-random panel. Without it a lattice would keep its zero diagonal and
+ * its singular submatrices, on which the unpivoted sweeps lose twice the digits at small kT. */
+static fdgpu_status scramble(fd_band *band, fd_reflection *waiting)
+{
+    fd_device *device = band->base.device;
+    const fd_shape shape = band->base.shape;
+    const int64_t b = band->half_bandwidth;
+    FD_TRY(fd_band_reserve_host(band, shape.size * b * fd_width(shape.is_complex)));
+    const fd_view host = fd_packed_view(band->host, shape.size, b, shape.is_complex);
+    const fd_view panel = fd_packed_view(band->zh.data, shape.size, b, shape.is_complex);
+    fd_fill_pseudo_random(host);
+    device->memory->upload(device, host, panel);
+    *waiting = reflect_panel(band, (fd_reflection){0}, 0, panel);
+    return FDGPU_OK;
+}
+
+/* Makes the waiting update on the first columns alone, and leaves the rest of it waiting. */
+static void update_ahead(const fd_band *band, fd_reflection *waiting, fd_view columns)
+{
+    const int64_t width = columns.columns;
+    fd_band_multiply(band, -1, FD_ADJOINT, waiting->vh, FD_PLAIN,
+                     fd_columns_at(waiting->wh, 0, width), true, columns);
+    fd_band_multiply(band, -1, FD_ADJOINT, waiting->wh, FD_PLAIN,
+                     fd_columns_at(waiting->vh, 0, width), true, columns);
+    waiting->vh = fd_columns_at(waiting->vh, width, columns.rows - width);
+    waiting->wh = fd_columns_at(waiting->wh, width, columns.rows - width);
+}
+
+fdgpu_status fd_band_reduce(fd_band *band)
+{
+    fd_reflection waiting;
+    FD_TRY(scramble(band, &waiting));
+    for (int64_t k = 0; k < band->blocks; k++) {
+        FD_TRY(fd_progress(band->base.solver, "reducing to a band", 1 - fd_band_share(band, k)));
+        const int64_t width = fd_band_rows_of(band, k);
+        const int64_t rest = fd_band_rows_from(band, k + 1);
+        const fd_view columns = fd_columns_at(fd_band_trailing(band, width + rest), 0, width);
+        update_ahead(band, &waiting, columns);
+        if (rest > 0) {
+            waiting =
+                reflect_panel(band, waiting, k + 1, fd_subview(columns, width, 0, rest, width));
+        }
+    }
+    return fd_device_wait(band->base.solver, band->base.device);
+}

@@ -1,0 +1,101 @@
+/* f(A) = Q f(B) Q^H, a group of blocks at a time from the last to the first. A group's reflectors
+ * act on both sides of the trailing matrix, in 4/3 N^3 operations altogether, and from the left on
+ * the columns before it. Those are not written out until their group comes: the reflectors act on
+ * the thin factor that stands for them (expand.c), which saves nearly 2/3 N^3. */
+#include "engines/band/band.h"
+
+/* Q_first ... Q_(end-1) = I - V T V^H, where T(k, j > k) = -T_k V_k^H V_(j > k) T(j > k, j > k).
+ * A short group is padded with zero vectors. Returns V^H, and leaves T in band->gathered_triangle.
+ */
+static fd_view gather(const fd_band *band, int64_t first, int64_t end, fd_view storage)
+{
+    fd_device *device = band->base.device;
+    const int64_t b = band->half_bandwidth;
+    const fd_view vh = fd_columns_at(storage, 0, fd_band_rows_from(band, first));
+    const fd_view t = band->gathered_triangle;
+    device->dense->zero(
+        device, end - first < band->group ? vh : fd_columns_at(vh, 0, (end - first - 1) * b));
+    device->dense->zero(device, t);
+    for (int64_t k = end - 1; k >= first; k--) {
+        const int64_t at = (k - first) * b;
+        const fd_view own = fd_band_vectors(band, k);
+        const fd_view own_t = fd_square_at(band->triangles, k);
+        device->dense->copy(device, own, fd_subview(vh, at, at, b, own.columns));
+        device->dense->copy(device, own_t, fd_subview(t, at, at, b, b));
+        const int64_t later = (end - 1 - k) * b;
+        if (later == 0) {
+            continue;
+        }
+        const fd_view overlaps = fd_subview(band->overlaps, 0, 0, b, later);
+        const fd_view product = fd_subview(band->overlaps, b, 0, b, later);
+        fd_band_multiply(band, -1, FD_PLAIN, fd_columns_at(own, b, own.columns - b), FD_ADJOINT,
+                         fd_subview(vh, at + b, at + b, later, own.columns - b), false, overlaps);
+        fd_band_multiply(band, 1, FD_PLAIN, own_t, FD_PLAIN, overlaps, false, product);
+        fd_band_multiply(band, 1, FD_PLAIN, product, FD_PLAIN,
+                         fd_subview(t, at + b, at + b, later, later), false,
+                         fd_subview(t, at, at + b, b, later));
+    }
+    return vh;
+}
+
+/* X -= V Z^H X, for the columns before block k: those from block `written` on as they are, and the
+ * earlier ones through the thin factor. */
+static void reflect_left_part(const fd_band *band, fd_reflection by, int64_t k, int64_t written)
+{
+    const int64_t b = band->half_bandwidth;
+    const int64_t rows = by.vh.columns;
+    const fd_view spare = band->wh[by.slot ^ 1];
+    const fd_view x = fd_subview(band->matrix, k * b, written * b, rows, (k - written) * b);
+    const fd_view zx = fd_columns_at(spare, 0, x.columns);
+    fd_band_multiply(band, 1, FD_PLAIN, by.zh, FD_PLAIN, x, false, zx);
+    fd_band_multiply(band, -1, FD_ADJOINT, by.vh, FD_PLAIN, zx, true, x);
+    if (written > 0) {
+        const fd_view uh =
+            fd_band_as_scalars(band, fd_columns_at(band->expansion.thin[0], k * b, rows));
+        const fd_view zu = fd_columns_at(spare, 0, uh.rows);
+        fd_band_multiply(band, 1, FD_PLAIN, by.zh, FD_ADJOINT, uh, false, zu);
+        fd_band_multiply(band, -1, FD_ADJOINT, zu, FD_PLAIN, by.vh, true, uh);
+    }
+}
+
+static int64_t group_before(const fd_band *band, int64_t end)
+{
+    return (end - 1) / band->group * band->group;
+}
+
+/* Writes out the block columns from `first` on, and all the others too once they are fewer than
+ * those of the thin factor. */
+static void write_columns(fd_band *band, int count, int64_t first, int64_t *written)
+{
+    const int64_t rank = fd_band_as_scalars(band, band->expansion.seeds).rows;
+    while (*written > first || (*written > 0 && *written * band->half_bandwidth <= rank)) {
+        fd_band_expand(band, count, group_before(band, *written), *written);
+        *written = group_before(band, *written);
+    }
+}
+
+fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *weights)
+{
+    fdgpu_solver *solver = band->base.solver;
+    fd_device *device = band->base.device;
+    double start = fd_seconds();
+    FD_TRY(fd_band_seed(band, count, weights));
+    fd_reflection waiting = {0};
+    int64_t written = band->blocks;
+    for (int64_t end = band->blocks; end > 0; end = group_before(band, end)) {
+        FD_TRY(fd_progress(solver, "transforming back", fd_band_share(band, end)));
+        const int64_t first = group_before(band, end);
+        write_columns(band, count, first, &written);
+        start = fd_record_step(solver, "sum on the band", start);
+        const fd_view vh = gather(band, first, end, band->gathered[waiting.slot]);
+        waiting = fd_band_reflect(band, waiting, vh, FD_PLAIN, band->gathered_triangle);
+        reflect_left_part(band, waiting, first, written);
+        start = fd_record_step(solver, "transform back", start);
+    }
+    const fd_view nothing = fd_subview(band->zh, 0, 0, 0, band->matrix.rows);
+    device->band->update_and_multiply(device, band->matrix, waiting.vh, waiting.wh, nothing,
+                                      nothing, band->scratch.memory);
+    const fdgpu_status status = fd_device_wait(solver, device);
+    fd_record_step(solver, "transform back", start);
+    return status;
+}
