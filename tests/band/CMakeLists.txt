@@ -1,3 +1,5 @@
 foreach(name engine)
   fdgpu_test(${name} INTERNAL SOURCES blocking.c ARGUMENTS cpu)
+  fdgpu_test_on_standin(${name}_standin COMMAND test_band_${name} cuda)
+  fdgpu_test_on_gpu(${name}_gpu test_band_${name} cuda)
 endforeach()

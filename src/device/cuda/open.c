@@ -6,8 +6,6 @@
 #include "device/cuda/context.h"
 #include "device/plugin.h"
 
-#pragma weak fd_cuda_band_ops
-
 /* Where PyTorch, by measurement, leaves the batched LU for 13 complex matrices (pytorch#185344). */
 enum { DEFAULT_BATCHED_LIMIT = 450 };
 
