@@ -45,7 +45,7 @@ fdgpu_status fd_plugin_open(fdgpu_solver *solver, fd_device **device)
         fd_plugin_entry *open;
     } entry = {dlsym(plugin, FD_PLUGIN_ENTRY_NAME)};
     dlclose(plugin);
-    if (!entry.symbol) {
+    if (!entry.open) {
         return FD_FAIL(solver, FDGPU_ERROR_DEVICE, "%s is not a plug-in of fdgpu", path);
     }
     return entry.open(FDGPU_VERSION, sizeof **device, solver->gpu_index, device, solver->message);

@@ -73,7 +73,7 @@ static void check_version(const char *path)
         void *symbol;
         fd_plugin_entry *open;
     } entry = {dlsym(plugin, FD_PLUGIN_ENTRY_NAME)};
-    CHECK(entry.symbol);
+    CHECK(entry.open);
     char message[FD_MESSAGE_SIZE];
     fd_device *device = NULL;
     CHECK(entry.open("0.0.1", sizeof *device, 0, &device, message) == FDGPU_ERROR_DEVICE);

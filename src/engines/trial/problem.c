@@ -79,6 +79,7 @@ static void fill(problem *p, int block, int matrix)
 static void set_up(problem *p, double *memory, bool pivots)
 {
     const fd_shape shape = p->shape;
+    double corner = 1;
     for (int block = 0; block < shape.blocks; block++) {
         fdgpu_matrix *own = p->matrices[block];
         for (int matrix = 0; matrix < MATRICES; matrix++) {
@@ -88,14 +89,14 @@ static void set_up(problem *p, double *memory, bool pivots)
         }
         fill(p, block, H);
         fill(p, block, S);
+        corner = own[H].values[0] / own[S].values[0];
         p->pencils[block] = (fd_pencil){.hamiltonian = &own[H],
                                         .overlap = shape.has_overlap ? &own[S] : NULL,
                                         .observable = &own[S],
                                         .density = &own[P],
                                         .energy_density = &own[W]};
     }
-    /* The first diagonal entry lies in the gap. A shift beside it calls for pivoting. */
-    const double corner = p->matrices[0][H].values[0] / p->matrices[0][S].values[0];
+    /* A shift beside the last block's first diagonal entry, in the gap, calls for pivoting. */
     if (pivots && fabs(corner) < 0.3) {
         p->shifts[SHIFTS - 1] = corner + 1e-5 * I;
     }
