@@ -1,23 +1,45 @@
-/* The choice of an order: the caller's own, then by levels, then by nested dissection, each only if
- * it can repay its cost. The one with the least expected time wins. */
+/* The choice of an order: the caller's own, two from levels, then METIS's, each only if it can
+ * repay its cost. The one with the least expected time wins. */
+#include <math.h>
+
 #include "base/memory.h"
 #include "engines/sparse/structure.h"
 
-/* METIS's time on one Zen 3 core, fitted to chains, lattices and molecules. */
-static const double dissection_per_vertex = 3e-6;
-static const double dissection_per_neighbour = 0.3e-6;
+/* METIS's time on one Zen 3 core, fitted to lattices and molecules. Levels take a tenth of it. */
+static const double metis_per_vertex = 3e-6;
+static const double metis_per_neighbour = 0.3e-6;
+static const double levels_share = 0.1;
 
-/* The shifts over which a better order must repay its cost: a few solves. */
+/* The shifts over which a better order must repay its cost. */
 static const double shifts_to_repay = 20;
 
-/* The most that dissection gained over the order by levels, on matrices so small or so full that a
- * dense engine is a rival. */
-static const double most_gain = 8;
+/* On lattices, METIS's order saved from -45 to 35% of the time of the dissection by levels. On
+ * molecules and random points, whose degrees spread more than this, it saved 60 to 95%. */
+static const double saving_on_lattices = 0.1;
+static const double spread_of_lattices = 0.15;
 
-/* Replaces `best` if `order` is faster. */
-static fdgpu_status consider(fdgpu_solver *solver, const fd_graph *graph, const int32_t *order,
-                             fd_tree *best)
+/* The most that METIS gains on matrices so small or so full that a dense engine is a rival. */
+static const double most_gain = 4;
+
+typedef fdgpu_status ordering(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
+
+static fdgpu_status order_as_given(fdgpu_solver *solver, const fd_graph *graph, int32_t *order)
 {
+    (void)solver;
+    for (int32_t j = 0; j < graph->size; j++) {
+        order[j] = j;
+    }
+    return FDGPU_OK;
+}
+
+/* Replaces `best` if the method's order is faster. Nothing improves on an order with no fill. */
+static fdgpu_status consider(fdgpu_solver *solver, const fd_graph *graph, ordering *method,
+                             int32_t *order, fd_tree *best)
+{
+    if (best->vertex && best->fill == 0) {
+        return FDGPU_OK;
+    }
+    FD_TRY(method(solver, graph, order));
     fd_tree tree;
     FD_TRY(fd_tree_create(solver, graph, order, &tree));
     if (best->vertex && best->seconds <= tree.seconds) {
@@ -29,25 +51,34 @@ static fdgpu_status consider(fdgpu_solver *solver, const fd_graph *graph, const 
     return FDGPU_OK;
 }
 
+static bool looks_like_lattice(const fd_graph *graph)
+{
+    const double mean = (double)graph->starts[graph->size] / graph->size;
+    double variance = 0;
+    for (int32_t j = 0; j < graph->size; j++) {
+        const double deviation = (double)(graph->starts[j + 1] - graph->starts[j]) - mean;
+        variance += deviation * deviation / graph->size;
+    }
+    return sqrt(variance) < spread_of_lattices * mean;
+}
+
 static fdgpu_status choose_order(fdgpu_solver *solver, const fd_graph *graph, double futile_seconds,
                                  int32_t *order, fd_tree *best)
 {
-    for (int32_t j = 0; j < graph->size; j++) {
-        order[j] = j;
+    const double metis_per_shift = (metis_per_vertex * graph->size +
+                                    metis_per_neighbour * (double)graph->starts[graph->size]) /
+                                   shifts_to_repay;
+    FD_TRY(consider(solver, graph, order_as_given, order, best));
+    FD_TRY(consider(solver, graph, fd_order_by_levels, order, best));
+    if (best->seconds > levels_share * metis_per_shift) {
+        FD_TRY(consider(solver, graph, fd_dissect_by_levels, order, best));
     }
-    FD_TRY(consider(solver, graph, order, best));
-    if (best->fill > 0) {
-        FD_TRY(fd_order_by_levels(solver, graph, order));
-        FD_TRY(consider(solver, graph, order, best));
-    }
-    const double cost = dissection_per_vertex * graph->size +
-                        dissection_per_neighbour * (double)graph->starts[graph->size];
+    const double saving = best->seconds * (looks_like_lattice(graph) ? saving_on_lattices : 1);
     if (best->seconds > most_gain * futile_seconds) {
         fd_tree_free(best);
-    } else if (best->fill > 0 && shifts_to_repay * best->seconds > cost && fd_can_dissect(graph)) {
+    } else if (saving > metis_per_shift && fd_fits_metis(graph)) {
         FD_TRY(fd_progress(solver, "ordering", 0));
-        FD_TRY(fd_order_by_dissection(solver, graph, order));
-        FD_TRY(consider(solver, graph, order, best));
+        FD_TRY(consider(solver, graph, fd_dissect_by_metis, order, best));
     }
     return FDGPU_OK;
 }

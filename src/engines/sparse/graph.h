@@ -18,8 +18,11 @@ void fd_graph_free(fd_graph *graph);
 /* Breadth first from a far vertex, reversed: no fill on a tree, and little on anything thin. */
 fdgpu_status fd_order_by_levels(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
 
+/* Nested dissection with those levels as separators: as good as METIS on a lattice. */
+fdgpu_status fd_dissect_by_levels(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
+
 /* Nested dissection by METIS, for a graph that its index type can hold. */
-bool fd_can_dissect(const fd_graph *graph);
-fdgpu_status fd_order_by_dissection(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
+bool fd_fits_metis(const fd_graph *graph);
+fdgpu_status fd_dissect_by_metis(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
 
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/simd.h"
 #include "engines/sparse/sparse.h"
 #include "matrix/matrix.h"
 
@@ -11,6 +12,10 @@ enum { MATRICES = 5 };
 
 /* A dense engine takes about 4 N^3 flops at 40 GF/s on one Zen 3 core. */
 static const double dense_seconds_per_cube = 1e-10;
+
+/* With more work than this for each entry of the factor, as in a cube of side 30, BLAS does nearly
+ * all of it: one lane is then as fast as two, in half the memory. */
+static const double blas_seconds_per_entry = 150e-9;
 
 /* |S^-1| is found to within this factor, at a third of a shift's time for each step. */
 static const double norm_step = 4;
@@ -107,13 +112,22 @@ fdgpu_status fd_sparse_estimate(fd_engine *engine, const fd_pencil *pencil, int 
         return FDGPU_OK;
     }
     FD_TRY(analyse(sparse, pencil, futile_seconds));
-    if (sparse->structure.size > 0 &&
-        (sparse->workers.count > 0 ||
-         bytes_needed(sparse, pencil, least_lanes(sparse)) < fd_memory_available())) {
+    const double bytes =
+        sparse->workers.count > 0 ? 0 : bytes_needed(sparse, pencil, least_lanes(sparse));
+    if (sparse->structure.size > 0 && bytes < fd_room_for(bytes)) {
         const double rounds = ceil((double)shifts / omp_get_max_threads());
         *seconds = (rounds + (pencil->overlap ? 1 : 0)) * lanes * sparse->structure.seconds;
     }
     return FDGPU_OK;
+}
+
+static int choose_lanes(const fd_sparse *sparse, const fd_pencil *pencil)
+{
+    const fd_structure *structure = &sparse->structure;
+    const double bytes = omp_get_max_threads() * bytes_needed(sparse, pencil, 2);
+    const bool pays = fd_has_wide_vectors() &&
+                      structure->seconds < blas_seconds_per_entry * (double)structure->factor_size;
+    return pays && 2 * bytes < fd_room_for(bytes) ? 2 : least_lanes(sparse);
 }
 
 /* Keeps the workers if they hold the right sums. */
@@ -126,8 +140,7 @@ static fdgpu_status plan_workers(fd_sparse *sparse, const fd_pencil *pencil)
     }
     fd_workers_release(workers);
     memcpy(workers->keeps, keeps, sizeof keeps);
-    const double wide_bytes = omp_get_max_threads() * bytes_needed(sparse, pencil, 2);
-    workers->lanes = wide_bytes < fd_memory_available() / 2 ? 2 : least_lanes(sparse);
+    workers->lanes = choose_lanes(sparse, pencil);
     return fd_require_memory(sparse->base.solver, bytes_needed(sparse, pencil, workers->lanes),
                              "the sparse factorisation");
 }

@@ -39,9 +39,12 @@ static double complex sum_logarithms(const double *pivots, int64_t count, int64_
 fd_pivot_summary fd_summarise_pivots(const double *pivots, int64_t count, int64_t stride)
 {
     fd_pivot_summary summary = {sum_logarithms(pivots, count, stride), 0, INFINITY};
-    for (; summary.positive < count && pivots[summary.positive * stride] > 0; summary.positive++) {
-        const double pivot = pivots[summary.positive * stride];
-        summary.least = pivot < summary.least ? pivot : summary.least;
+    while (summary.positive < count && pivots[summary.positive * stride] > 0) {
+        summary.positive++;
+    }
+    for (int64_t j = 0; j < count; j++) {
+        const double size = fabs(pivots[j * stride]) + fabs(pivots[j * stride + 1]);
+        summary.least = size < summary.least ? size : summary.least;
     }
     return summary;
 }

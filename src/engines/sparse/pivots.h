@@ -9,7 +9,7 @@ typedef struct {
     double complex
         log_sum;      /* of their logarithms, with the cut along the positive imaginary axis */
     int64_t positive; /* how many come before the first whose real part is not positive */
-    double least;     /* real part among those */
+    double least;     /* |Re| + |Im| */
 } fd_pivot_summary;
 
 /* Pivot j is the complex number at pivots[j * stride]. */

@@ -43,6 +43,22 @@ static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, 
     return FDGPU_OK;
 }
 
+/* The inversion is not backward stable. Behind a pivot d it sums terms of size |l|^2 |G|, with
+ * |l|^2 up to growth/|d|, and their rounding equals a backward error of growth/(|d| |G|). That is
+ * the larger one where a pivot is small although no level is near the shift. The root mean square
+ * of 1/|e - shift| stands in for |G|, which it cannot exceed. */
+static double amplification(const fd_sparse *sparse, const fd_job *job)
+{
+    const double height = -cimag(job->system.overlap);
+    if (height == 0 || job->trace == 0) { /* a definite system, or one not inverted */
+        return 1;
+    }
+    const double size = (double)sparse->base.shape.size;
+    const double norm =
+        fmax(sqrt(fabs(cimag(job->trace)) / size) / sqrt(height), cabs(job->trace) / size);
+    return fmax(1, sparse->workers.largest_overlap / (job->pivots.least * norm));
+}
+
 static fdgpu_status report(const fd_sparse *sparse, const fd_job *job, fd_resolvent *result)
 {
     const double complex logarithm = job->pivots.log_sum;
@@ -52,7 +68,7 @@ static fdgpu_status report(const fd_sparse *sparse, const fd_job *job, fd_resolv
                        -creal(job->system.overlap), -cimag(job->system.overlap));
     }
     *result = (fd_resolvent){job->trace, logarithm - sparse->overlap_log_determinant,
-                             job->growth * sparse->inverse_norm};
+                             job->growth * amplification(sparse, job) * sparse->inverse_norm};
     return FDGPU_OK;
 }
 

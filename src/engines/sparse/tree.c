@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 
-/* Seconds for one shift of two side by side, fitted to `bench/sparse model` on one Zen 3 core. */
+/* Seconds for one shift of two side by side, fitted on one Zen 3 core; bench/sparse checks them. */
 static const double per_supernode = 20e-9;
 static const double per_pivot = 12e-9;
 static const double per_panel_entry = 3.2e-9;

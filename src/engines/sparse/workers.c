@@ -34,6 +34,11 @@ double fd_worker_bytes(const fd_structure *structure, bool is_complex, int lanes
                              (double)(sums * sum_doubles(structure, is_complex)));
 }
 
+double fd_room_for(double bytes)
+{
+    return bytes < FD_SMALL_NEED ? INFINITY : fd_memory_available();
+}
+
 static double *sum_of(const fd_workers *workers, int worker, int sum)
 {
     const fd_batch *pencil = &workers->pencil;
@@ -59,10 +64,11 @@ static fdgpu_status hire(fdgpu_solver *solver, fd_workers *workers, int wanted)
     const double bytes =
         fd_worker_bytes(workers->pencil.structure, workers->pencil.is_complex, workers->lanes,
                         workers->keeps[FD_DENSITY] + workers->keeps[FD_ENERGY_DENSITY]);
-    if (wanted > 1) {
-        const double affordable = workers->count + share_of_memory * fd_memory_available() / bytes;
-        wanted = (int)fmax(1, fmin(wanted, affordable));
+    if (workers->count == 0) { /* other blocks may have taken the memory since the load */
+        FD_TRY(fd_require_memory(solver, bytes, "the sparse factorisation"));
     }
+    const double affordable = share_of_memory * fd_room_for(wanted * bytes) / bytes;
+    wanted = (int)fmax(1, fmin(wanted, workers->count + affordable));
     double **spaces = fd_reallocate(solver, workers->spaces, wanted, sizeof *spaces, "the workers");
     if (!spaces) {
         return FDGPU_ERROR_MEMORY;

@@ -27,6 +27,9 @@ typedef struct {
 /* The bytes of one worker. */
 double fd_worker_bytes(const fd_structure *structure, bool is_complex, int lanes, int sums);
 
+/* The memory available, or infinity if `bytes` are too few to be worth finding that out. */
+double fd_room_for(double bytes);
+
 /* Factors each system. With a `stage` it also inverts, and reports progress under that name. */
 fdgpu_status fd_workers_run(fdgpu_solver *solver, fd_workers *workers, int count, fd_job *jobs,
                             const char *stage);

@@ -55,12 +55,12 @@ static fdgpu_status translate_code(fdgpu_solver *solver, int code)
                    "METIS stopped with code %d while ordering H, as it does on SIGTERM", code);
 }
 
-bool fd_can_dissect(const fd_graph *graph)
+bool fd_fits_metis(const fd_graph *graph)
 {
     return sizeof(idx_t) == sizeof(int64_t) || graph->starts[graph->size] < INT32_MAX / 2;
 }
 
-fdgpu_status fd_order_by_dissection(fdgpu_solver *solver, const fd_graph *graph, int32_t *order)
+fdgpu_status fd_dissect_by_metis(fdgpu_solver *solver, const fd_graph *graph, int32_t *order)
 {
     const int64_t size = graph->size;
     const int64_t links = graph->starts[size];
