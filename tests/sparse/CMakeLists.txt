@@ -1,2 +1,16 @@
 fdgpu_test(pattern INTERNAL)
-fdgpu_test(engine INTERNAL SOURCES graphs.c)
+foreach(name engine growth loads orders)
+  fdgpu_test(${name} INTERNAL SOURCES graphs.c)
+endforeach()
+fdgpu_test(dense_engines SOURCES graphs.c)
+fdgpu_test(memory INTERNAL SOURCES lattice.c)
+
+set(chain_size 1000000)
+if(FDGPU_SANITIZE)
+  set(chain_size 30000)
+endif()
+fdgpu_test(lattices INTERNAL SOURCES lattice.c ARGUMENTS ${chain_size})
+
+if(FDGPU_HAS_SHARED)
+  fdgpu_test(molecules ARGUMENTS ${FDGPU_SHARED}/data)
+endif()

@@ -34,12 +34,17 @@ fdgpu_status make_lattice(fdgpu_solver *solver, int dimensions, int side, double
     return FDGPU_OK;
 }
 
-double chain_band_energy(int size, double hopping, double kT)
+double lattice_band_energy(int dimensions, int side, double hopping, double kT, double mu)
 {
+    const int64_t size = llround(pow(side, dimensions));
     long double energy = 0;
-    for (int k = 1; k <= size; k++) {
-        const double level = -2 * hopping * cos(k * M_PI / (size + 1));
-        energy += level / (1 + exp(level / kT));
+    for (int64_t state = 0; state < size; state++) {
+        double level = 0;
+        for (int64_t step = 1; step < size; step *= side) {
+            const int64_t k = 1 + state / step % side;
+            level -= 2 * hopping * cos((double)k * M_PI / (side + 1));
+        }
+        energy += level / (1 + exp((level - mu) / kT));
     }
     return (double)energy;
 }

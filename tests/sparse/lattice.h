@@ -9,7 +9,7 @@
 fdgpu_status make_lattice(fdgpu_solver *solver, int dimensions, int side, double least_hopping,
                           double most_hopping, fdgpu_matrix **matrix);
 
-/* The exact band energy at mu = 0 of the chain with one hopping: Huckel's levels, summed. */
-double chain_band_energy(int size, double hopping, double kT);
+/* The exact band energy with one hopping t: a level is a sum of -2 t cos(k pi/(side + 1)). */
+double lattice_band_energy(int dimensions, int side, double hopping, double kT, double mu);
 
 #endif
