@@ -39,7 +39,7 @@ static MUMPS_INT *metis_ranks(fdgpu_solver *solver, const fdgpu_matrix *matrix)
     MUMPS_INT *ranks = zeroed_array(matrix->size, sizeof *ranks);
     require(solver, fd_pattern_union(solver, 1, &matrix, false, &pattern));
     require(solver, fd_graph_create(solver, &pattern, &graph));
-    require(solver, fd_order_by_dissection(solver, &graph, order));
+    require(solver, fd_dissect_by_metis(solver, &graph, order));
     for (int32_t k = 0; k < graph.size; k++) {
         ranks[order[k]] = k + 1;
     }
