@@ -44,16 +44,11 @@ static const char *route_name(const fd_device *device, route taken)
 
 static fdgpu_status try_route(fdgpu_solver *solver, fd_device *device, trial t, double *largest)
 {
-    if ((t.route == BAND && !device->band) || (t.route == SCAN && !device->scan)) {
-        return FDGPU_OK;
-    }
     /* A handle of its own keeps the trial out of the caller's progress and timings. */
     fdgpu_solver quiet = {.threads = solver->threads};
     const int64_t batched_limit = device->batched_limit;
     double difference = 0;
-    device->batched_limit = t.route == STREAMED_LU  ? 0
-                            : t.route == BATCHED_LU ? t.shape.size
-                                                    : batched_limit;
+    device->batched_limit = t.route == STREAMED_LU ? 0 : t.shape.size;
     const fd_engine_ops *engine = t.route == BAND ? &fd_band_engine : &fd_lu_engine;
     const fdgpu_status status = t.route == SCAN
                                     ? fd_run_scan_trial(&quiet, device, &difference)
