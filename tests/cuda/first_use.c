@@ -14,6 +14,8 @@ static void check_refusal(standin_control *standin, fdgpu_status of_test, const 
     CHECK_REFUSED(solver, fdgpu_device_describe(solver, FDGPU_DEVICE_CUDA, text, sizeof text),
                   FDGPU_ERROR_DEVICE, words);
     CHECK(standin->live_objects == 0);
+    /* `auto` goes on without a faulty GPU, but not in silence. */
+    CHECK(fdgpu_warning_count(solver) == (of_test == FDGPU_ERROR_NUMERICAL));
     const int64_t calls = standin->counts.calls;
     CHECK_REFUSED(solver, fdgpu_device_test(solver, FDGPU_DEVICE_CUDA, &difference), of_test,
                   words);

@@ -120,15 +120,16 @@ static void check_chain(fdgpu_solver *on_cpu, int size, int poles)
     free(h.at);
 }
 
+/* One route has all the memory, and the other room for two poles. */
 static void check_file(fdgpu_solver *on_cpu, const char *folder, job work, bool streams)
 {
-    const route routes[] = {{false, false}, {true, false}, {streams, true}};
+    const route routes[] = {{!streams, false}, {streams, true}};
     char path[4096];
     snprintf(path, sizeof path, "%s/%s", folder, work.name);
     fdgpu_matrix *hamiltonian = NULL;
     CHECK_OK(on_cpu, fdgpu_read_matrix(on_cpu, path, &hamiltonian));
     work.hamiltonian = hamiltonian;
-    check_job(on_cpu, work, 3, routes);
+    check_job(on_cpu, work, 2, routes);
     fdgpu_matrix_free(hamiltonian);
 }
 

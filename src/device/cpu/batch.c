@@ -7,8 +7,10 @@
 #include "device/cpu/cpu.h"
 #include "device/cpu/systems.h"
 
-/* Measured with bench/lu on two AMD Zen 3 cores. */
-enum { LARGEST_UNSHARED = 768 }; /* above this the threads share one system, inside BLAS */
+/* Above this the threads share one system, inside BLAS: a matrix each would pass 10 MB. */
+enum { LARGEST_UNSHARED = 768 };
+
+/* In bench/lu on AMD Zen 3, a second thread takes a third off 90 microseconds of work. */
 static const double least_threaded_seconds = 40e-6;
 static const double run_seconds = 0.1; /* between reports of progress */
 

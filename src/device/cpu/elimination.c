@@ -19,7 +19,7 @@ extern void zgetri_(const int *, void *, const int *, const int *, void *, const
 
 #define BY_REFERENCE(size) (&(const int){(int)(size)})
 
-/* Below this a BLAS call costs more than the loops (bench/lu, AMD Zen 3). */
+/* Blocks this small go to plain loops. Not tuned: the diagonal blocks are a small share. */
 enum { LEAF = 8 };
 
 /* The panels' share of the work is about width/N, at half the product's rate. */
