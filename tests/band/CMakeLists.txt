@@ -1,5 +1,11 @@
-foreach(name engine)
-  fdgpu_test(${name} INTERNAL SOURCES blocking.c ARGUMENTS cpu)
+fdgpu_test(tile INTERNAL)
+target_compile_options(test_band_tile PRIVATE -Wno-psabi) # its wide vectors stay within the file
+fdgpu_test(engine INTERNAL SOURCES blocking.c ARGUMENTS cpu)
+fdgpu_test(extremes INTERNAL ARGUMENTS cpu)
+foreach(name engine extremes)
   fdgpu_test_on_standin(${name}_standin COMMAND test_band_${name} cuda)
   fdgpu_test_on_gpu(${name}_gpu test_band_${name} cuda)
 endforeach()
+
+fdgpu_test_program(transfers INTERNAL)
+fdgpu_test_on_standin(transfers COMMAND test_band_transfers)

@@ -24,12 +24,14 @@ typedef struct {
     fd_view shifts, summaries;
 } fd_sweeps;
 
-/* A term is one shift's weighted G; for complex B its adjoint is another. All of these hold the
+/* A term is one shift's weighted G; for complex B its adjoint is another. The first three hold the
  * terms' b rows one below another. */
 typedef struct {
     fd_view thin[2];    /* U^H, and room for the next */
     fd_view carried[2]; /* a group's block row of every term, and room for the next */
-    fd_view seeds;      /* I beside weight I */
+    fd_view identities;
+    fd_view identity, weights;
+    fd_view scales; /* each weight times I, side by side */
 } fd_expansion;
 
 /* A block of reflectors whose update A -= V W^H + W V^H is still to come. {0} stands for none. */
@@ -92,12 +94,6 @@ void fd_band_expand(fd_band *band, int count, int64_t first, int64_t end);
 
 /* cost.c */
 double fd_band_seconds(const fd_band *band, const fd_pencil *pencil, int count);
-
-/* The terms' rows for `count` shifts, as complex numbers. */
-static inline int64_t fd_band_stack_rows(const fd_band *band, int count)
-{
-    return band->half_bandwidth * count * fd_width(band->base.shape.is_complex);
-}
 
 /* A complex view as numbers of the engine's type: for a real one, each row becomes two. */
 static inline fd_view fd_band_as_scalars(const fd_band *band, fd_view a)

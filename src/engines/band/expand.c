@@ -12,19 +12,23 @@
 fdgpu_status fd_band_seed(fd_band *band, int count, const double complex *weights)
 {
     fd_device *device = band->base.device;
+    const fd_expansion *expansion = &band->expansion;
     const int64_t b = band->half_bandwidth;
-    const int64_t rows = fd_band_stack_rows(band, count);
     FD_TRY(fd_band_reserve_expansion(band, count));
-    FD_TRY(fd_band_reserve_host(band, 4 * rows * b));
-    const fd_view seeds = fd_packed_view(band->host, rows, 2 * b, true);
-    fd_zero(seeds);
-    for (int64_t i = 0; i < rows; i++) {
-        const double complex weight = weights[i / b % count];
-        const double complex own = i / b < count ? weight : conj(weight);
-        fd_put(seeds, i, i % b, 1);
-        fd_put(seeds, i, b + i % b, band->base.shape.is_complex ? own : 2 * own);
+    const int64_t terms = expansion->weights.columns;
+    FD_TRY(fd_band_reserve_host(band, 2 * terms));
+    const fd_view host = fd_packed_view(band->host, 1, terms, true);
+    device->dense->zero(device, expansion->identities);
+    for (int64_t i = 0; i < terms; i++) {
+        const double complex own = i < count ? weights[i] : conj(weights[i - count]);
+        fd_put(host, 0, i, band->base.shape.is_complex ? own : 2 * own);
+        device->dense->shift_diagonal(device, 1, fd_subview(expansion->identities, i * b, 0, b, b));
     }
-    device->memory->upload(device, seeds, band->expansion.seeds);
+    device->memory->upload(device, host, expansion->weights);
+    device->dense->copy(device, fd_subview(expansion->identities, 0, 0, b, b), expansion->identity);
+    fd_band_multiply(band, 1, FD_PLAIN, fd_packed_view(expansion->identity.data, b * b, 1, true),
+                     FD_PLAIN, expansion->weights, false,
+                     fd_packed_view(expansion->scales.data, b * b, terms, true));
     return FDGPU_OK;
 }
 
@@ -65,10 +69,11 @@ static void start_column(fd_band *band, int count, int64_t k, int64_t column)
     const int64_t b = band->half_bandwidth;
     for (int half = 0; half < fd_width(band->base.shape.is_complex); half++) {
         const int first = half * count;
-        device->band->multiply(
-            device, count, 1, FD_PLAIN, terms_of(band, band->expansion.seeds, first, b, b),
-            half ? FD_ADJOINT : FD_PLAIN, fd_squares_at(band->sweeps.diagonal, k), false,
-            terms_of(band, band->expansion.carried[0], first, column, b));
+        device->band->multiply(device, count, 1, FD_PLAIN,
+                               (fd_series){fd_square_at(band->expansion.scales, first), b * b},
+                               half ? FD_ADJOINT : FD_PLAIN,
+                               fd_squares_at(band->sweeps.diagonal, k), false,
+                               terms_of(band, band->expansion.carried[0], first, column, b));
     }
 }
 
@@ -77,8 +82,8 @@ static void take_adjoints(fd_band *band, fd_view target, int64_t column)
 {
     fd_device *device = band->base.device;
     const int64_t b = band->half_bandwidth;
-    device->band->multiply(device, (int)(target.rows / b), 1, FD_PLAIN,
-                           terms_of(band, band->expansion.seeds, 0, 0, b), FD_ADJOINT,
+    device->band->multiply(device, (int)band->expansion.weights.columns, 1, FD_PLAIN,
+                           (fd_series){band->expansion.identity, 0}, FD_ADJOINT,
                            terms_of(band, band->expansion.carried[0], 0, 0, b), false,
                            terms_of(band, target, 0, column, b));
 }
@@ -89,7 +94,7 @@ static void write_row(fd_band *band, int64_t k, int64_t first)
     const int64_t b = band->half_bandwidth;
     const int64_t rows = fd_band_rows_of(band, k);
     const int64_t columns = (k - first) * b + rows;
-    const fd_view identities = fd_columns_at(band->expansion.seeds, 0, rows);
+    const fd_view identities = fd_columns_at(band->expansion.identities, 0, rows);
     const fd_view row = fd_columns_at(band->expansion.carried[0], b, columns);
     fd_band_multiply(band, 1, FD_ADJOINT, fd_band_as_scalars(band, identities), FD_PLAIN,
                      fd_band_as_scalars(band, row), false,
@@ -112,7 +117,7 @@ static void write_below(fd_band *band, int64_t first, int64_t end)
                         0, fd_subview(band->matrix, end * b, first * b, rows, columns));
     if (first > 0) {
         take_adjoints(band, expansion->carried[1], 0);
-        device->band->multiply(device, (int)(expansion->seeds.rows / b), 1, FD_PLAIN,
+        device->band->multiply(device, (int)expansion->weights.columns, 1, FD_PLAIN,
                                terms_of(band, expansion->carried[1], 0, 0, b), FD_PLAIN,
                                terms_of(band, expansion->thin[0], 0, end * b, rows), false,
                                terms_of(band, expansion->thin[1], 0, end * b, rows));
@@ -124,8 +129,7 @@ void fd_band_expand(fd_band *band, int count, int64_t first, int64_t end)
     fd_device *device = band->base.device;
     fd_expansion *expansion = &band->expansion;
     const int64_t b = band->half_bandwidth;
-    device->dense->copy(device, fd_columns_at(expansion->seeds, 0, b),
-                        fd_columns_at(expansion->carried[0], 0, b));
+    device->dense->copy(device, expansion->identities, fd_columns_at(expansion->carried[0], 0, b));
     for (int64_t k = first; k < end; k++) {
         const int64_t column = (k - first + 1) * b;
         start_column(band, count, k, column);

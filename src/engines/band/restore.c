@@ -67,7 +67,7 @@ static int64_t group_before(const fd_band *band, int64_t end)
  * those of the thin factor. */
 static void write_columns(fd_band *band, int count, int64_t first, int64_t *written)
 {
-    const int64_t rank = fd_band_as_scalars(band, band->expansion.seeds).rows;
+    const int64_t rank = fd_band_as_scalars(band, band->expansion.identities).rows;
     while (*written > first || (*written > 0 && *written * band->half_bandwidth <= rank)) {
         fd_band_expand(band, count, group_before(band, *written), *written);
         *written = group_before(band, *written);

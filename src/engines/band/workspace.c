@@ -70,12 +70,16 @@ static void lay_out_sweeps(fd_band *band, fd_arena *arena, int count)
 static void lay_out_expansion(fd_band *band, fd_arena *arena, int count)
 {
     const int64_t b = band->half_bandwidth;
-    const int64_t rows = fd_band_stack_rows(band, count);
+    const int64_t terms = count * fd_width(band->base.shape.is_complex);
+    const int64_t rows = terms * b;
     for (int i = 0; i < 2; i++) {
         band->expansion.thin[i] = take(arena, rows, b * band->blocks, true);
         band->expansion.carried[i] = take(arena, rows, b * (band->group + 1), true);
     }
-    band->expansion.seeds = take(arena, rows, 2 * b, true);
+    band->expansion.identities = take(arena, rows, b, true);
+    band->expansion.identity = take(arena, b, b, true);
+    band->expansion.weights = take(arena, 1, terms, true);
+    band->expansion.scales = take(arena, b, rows, true);
 }
 
 static void lay_out_scratch(fd_band *band, fd_arena *arena, int count)
