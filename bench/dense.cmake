@@ -1,0 +1,10 @@
+target_sources(bench_dense PRIVATE dense/choice.c dense/compare.c dense/peer.c dense/peer_cpu.c
+               dense/problem.c)
+if(FDGPU_HAS_CUDA)
+  target_sources(bench_dense PRIVATE dense/peer_cuda.c)
+  target_link_libraries(bench_dense PRIVATE CUDA::cublas CUDA::cusolver)
+  target_compile_definitions(bench_dense PRIVATE "BENCH_PLUGIN=\"$<TARGET_FILE:fdgpu_cuda>\"")
+  add_dependencies(bench_dense fdgpu_cuda)
+else()
+  target_sources(bench_dense PRIVATE dense/peer_absent.c)
+endif()
