@@ -3,8 +3,9 @@
 #include "io/hermitian.h"
 #include "matrix/matrix.h"
 
-/* Columns taken together, so that reading their mirror image uses whole cache lines. */
-enum { STRIP = 32 };
+/* Columns taken together, so that reading their mirror image uses whole cache lines, and how
+ * far ahead those are fetched. */
+enum { STRIP = 8, ROWS_AHEAD = 16 };
 
 static bool has_triangle(fd_view a, bool is_upper)
 {
@@ -22,6 +23,9 @@ static void reconcile_strip(const fd_listing *listing, fd_view a, int64_t first,
                             fd_agreement *found)
 {
     for (int64_t i = first; i < a.rows; i++) {
+        if (i + ROWS_AHEAD < a.rows) {
+            __builtin_prefetch(fd_entry(a, first + STRIP - 1, i + ROWS_AHEAD));
+        }
         for (int64_t j = first; j < first + STRIP && j <= i; j++) {
             const fd_couple couple = {
                 i, j, fd_get(a, i, j), fd_get(a, j, i), i + j * a.rows, j + i * a.rows};
@@ -38,7 +42,7 @@ static fd_agreement reconcile_square(const fd_listing *listing, fd_view a)
 #pragma omp parallel if (listing->count >= FD_THREADED_PASS)
     {
         fd_agreement found = start;
-#pragma omp for schedule(static, 1) nowait
+#pragma omp for schedule(dynamic, 8) nowait
         for (int64_t first = 0; first < a.columns; first += STRIP) {
             reconcile_strip(listing, a, first, &found);
         }

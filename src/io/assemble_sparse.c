@@ -11,6 +11,9 @@
 /* Columns that a thread takes at a time: few enough to balance a dense triangle. */
 enum { COLUMNS_AT_A_TIME = 64 };
 
+/* How many entries ahead memory is fetched: in an unsorted file each is a miss in the cache. */
+enum { LOOK_AHEAD = 32 };
+
 typedef struct {
     fd_listing *listing;
     int64_t run_count;
@@ -79,6 +82,11 @@ static void scatter_keys(const sorting *sort)
         uint32_t *places = sort->places + share * sort->run_count;
         const int64_t end = share_start(sort, share + 1);
         for (int64_t entry = share_start(sort, share); entry < end; entry++) {
+            if (entry + 2 * LOOK_AHEAD < end) {
+                const uint64_t *ahead = listing->positions + entry + LOOK_AHEAD;
+                __builtin_prefetch(places + run_of(listing, ahead[LOOK_AHEAD]));
+                __builtin_prefetch(sort->keys + places[run_of(listing, ahead[0])]);
+            }
             const uint64_t position = listing->positions[entry];
             const uint32_t row =
                 fd_high(position) > fd_low(position) ? fd_high(position) : fd_low(position);
@@ -88,27 +96,31 @@ static void scatter_keys(const sorting *sort)
     }
 }
 
-/* A merge sort that takes linear time on sorted keys. */
+/* A merge sort of distinct keys. */
 static void sort_keys(uint64_t *keys, uint64_t *scratch, int64_t count)
 {
     enum { FEW = 16 };
-    if (count <= FEW) {
-        for (int64_t i = 1; i < count; i++) {
-            const uint64_t key = keys[i];
-            int64_t place = i;
-            for (; place > 0 && keys[place - 1] > key; place--) {
-                keys[place] = keys[place - 1];
+    int64_t sorted = 1;
+    while (sorted < count && keys[sorted - 1] < keys[sorted]) {
+        sorted++;
+    }
+    if (sorted >= count) {
+        return;
+    }
+    if (count <= FEW) { /* by rank, which has no branch to mispredict */
+        memcpy(scratch, keys, (size_t)count * sizeof *keys);
+        for (int64_t i = 0; i < count; i++) {
+            int64_t rank = 0;
+            for (int64_t j = 0; j < count; j++) {
+                rank += scratch[j] < scratch[i];
             }
-            keys[place] = key;
+            keys[rank] = scratch[i];
         }
         return;
     }
     const int64_t half = count / 2;
     sort_keys(keys, scratch, half);
     sort_keys(keys + half, scratch, count - half);
-    if (keys[half - 1] < keys[half]) {
-        return;
-    }
     memcpy(scratch, keys, (size_t)half * sizeof *keys);
     int64_t left = 0;
     for (int64_t right = half; left < half && right < count;) {
@@ -170,6 +182,8 @@ static inline int64_t take_row(const fd_listing *listing, cursor *run, uint32_t 
     if (!is_at(*run, row)) {
         return -1;
     }
+    __builtin_prefetch(listing->values +
+                       fd_low(run->next[LOOK_AHEAD]) * fd_width(listing->is_complex));
     const int64_t first = fd_low(*run->next++);
     *sum = value_of(listing, first);
     while (is_at(*run, row)) {
@@ -249,9 +263,11 @@ fdgpu_status fd_assemble_sparse(fd_listing *listing, fdgpu_matrix **matrix)
     (*matrix)->triangle = FDGPU_LOWER;
     sort.places = fd_allocate(solver, sort.share_count * sort.run_count, sizeof *sort.places,
                               "sorting entries");
-    sort.keys = fd_allocate(solver, listing->count, sizeof *sort.keys, "sorting entries");
+    sort.keys =
+        fd_allocate(solver, listing->count + LOOK_AHEAD, sizeof *sort.keys, "sorting entries");
     fdgpu_status status = FDGPU_ERROR_MEMORY;
     if (starts && sort.places && sort.keys) {
+        memset(sort.keys + listing->count, 0, LOOK_AHEAD * sizeof *sort.keys);
         count_runs(&sort);
         scatter_keys(&sort);
         status = fill_matrix(&sort, starts, *matrix);

@@ -42,14 +42,14 @@ static inline bool fd_try_nearest(const fd_powers *powers, uint64_t digits, int6
     }
     int exponent = 0;
     const uint64_t scaled = fd_scale(powers, digits, (int)power, &exponent);
-    const int spare = 10 + (int)(scaled >> 63); /* bits below a double's 53 */
-    const uint64_t half = (uint64_t)1 << (spare - 1);
-    const uint64_t rest = scaled & (2 * half - 1);
-    const int biased = exponent + spare + 52 + 1023;
-    if (half - rest <= doubt || biased < 1 || biased > 2045) {
+    const uint64_t top = scaled >> 63;
+    const uint64_t rounded =
+        (scaled >> top) + 512; /* 53 bits and 10 more, with half a unit added */
+    const uint64_t biased = (uint64_t)(exponent + 10 + 52 + 1022) + top;
+    if (((rounded + doubt) & 1023) <= doubt || biased > 2044) {
         return false;
     }
-    const uint64_t bits = ((uint64_t)(biased - 1) << 52) + (scaled >> spare) + (rest > half);
+    const uint64_t bits = (biased << 52) + (rounded >> 10);
     memcpy(value, &bits, sizeof bits);
     return true;
 }

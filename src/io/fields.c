@@ -1,6 +1,7 @@
 #include "io/fields.h"
 
 #include <endian.h>
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -50,31 +51,48 @@ const char *fd_skip_blanks(const char *at)
     return at;
 }
 
-/* Appends a run of digits to `value`, modulo 2^64, eight at a time. */
-static inline const char *take_digits(const char *at, uint64_t *value)
+/* Eight bytes less '0' each, the first in the lowest. */
+static inline uint64_t load_digits(const char *at)
 {
-    static const uint32_t scales[] = {1,      10,      100,      1000,     10000,
-                                      100000, 1000000, 10000000, 100000000};
-    for (;;) {
-        uint64_t word = 0;
-        memcpy(&word, at, sizeof word);
-        word = le64toh(word) ^ 0x3030303030303030;
-        const uint64_t others = (word | (word + 0x7676767676767676)) & 0x8080808080808080;
-        const int count = others ? __builtin_ctzll(others) / 8 : 8;
-        word = word << (32 - 4 * count) << (32 - 4 * count);
-        word = (word * (1 + (10 << 8)) >> 8) & 0x00ff00ff00ff00ff;
-        word = (word * (1 + (100 << 16)) >> 16) & 0x0000ffff0000ffff;
-        *value = *value * scales[count] + (word * (1 + ((uint64_t)10000 << 32)) >> 32);
-        if (others) {
-            return at + count;
-        }
-        at += 8;
-    }
+    uint64_t word = 0;
+    memcpy(&word, at, sizeof word);
+    return le64toh(word) ^ 0x3030303030303030;
 }
 
-static inline const char *take_sign(const char *at, bool *is_negative)
+/* The high bits of the bytes above 9. Only the lowest of them is exact. */
+static inline uint64_t non_digits(uint64_t word)
 {
-    if (*at == '\xe2' && fd_match(at, "\xe2\x88\x92")) { /* the minus sign of typesetting */
+    return (word | (word + 0x7676767676767676)) & 0x8080808080808080;
+}
+
+/* Joins neighbours into pairs, fours and then all eight digits. */
+static inline uint64_t join_digits(uint64_t word)
+{
+    word = (word * (1 + (10 << 8)) >> 8) & 0x00ff00ff00ff00ff;
+    word = (word * (1 + (100 << 16)) >> 16) & 0x0000ffff0000ffff;
+    return word * (1 + ((uint64_t)10000 << 32)) >> 32;
+}
+
+/* Appends a run of digits to `value`, modulo 2^64. */
+static inline const char *take_digits(const char *at, uint64_t *value)
+{
+    static const uint32_t scales[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000};
+    uint64_t word = load_digits(at);
+    for (; !non_digits(word); word = load_digits(at)) {
+        *value = *value * 100000000 + join_digits(word);
+        at += 8;
+    }
+    if (*at == 'e') { /* "%.16e" has no digits left, and a branch foresees that */
+        return at;
+    }
+    const int count = __builtin_ctzll(non_digits(word)) / 8;
+    *value = *value * scales[count] + join_digits(word << 8 << (56 - 8 * count));
+    return at + count;
+}
+
+static const char *take_sign(const char *at, bool *is_negative)
+{
+    if (fd_match(at, "\xe2\x88\x92")) { /* the minus sign of typesetting */
         *is_negative = true;
         return at + 3;
     }
@@ -83,7 +101,7 @@ static inline const char *take_sign(const char *at, bool *is_negative)
 }
 
 /* Adds an exponent, if there is one, to `power`. Fortran drops the letter before three digits. */
-static inline const char *take_exponent(const char *start, bool has_point, int64_t *power)
+static const char *take_exponent(const char *start, bool has_point, int64_t *power)
 {
     enum { SATURATED = 100000000 };
     const int letter = *start | 0x20;
@@ -105,33 +123,51 @@ static inline const char *take_exponent(const char *start, bool has_point, int64
     return at;
 }
 
-/* Returns the end of the number, or NULL if none begins here. */
-__attribute__((always_inline)) static inline const char *take_number(const fd_powers *powers,
-                                                                     const char *at, double *value)
+/* The digits of a number, with its point, and the power of ten that its last digit has. */
+typedef struct {
+    const char *last;
+    uint64_t digits; /* modulo 2^64 */
+    int64_t count;
+    int64_t power;
+} mantissa;
+
+static inline mantissa take_mantissa(const char *first)
 {
-    static const double signs[] = {1, -1};
+    mantissa found = {.last = first};
+    for (; is_digit(*found.last); found.last++) {
+        found.digits = 10 * found.digits + (uint64_t)(*found.last - '0');
+    }
+    found.count = found.last - first;
+    if (*found.last == '.') {
+        const char *fraction = found.last + 1;
+        found.last = take_digits(fraction, &found.digits);
+        found.power = fraction - found.last;
+        found.count -= found.power;
+    }
+    return found;
+}
+
+static inline double magnitude(const fd_powers *powers, const char *first, mantissa found)
+{
+    double value = 0;
+    if (found.count > 19 || (found.digits != 0 && !fd_try_nearest(powers, found.digits, found.power,
+                                                                  FD_SCALE_DOUBT, &value))) {
+        return fd_nearest(powers, first, found.last, found.power);
+    }
+    return value;
+}
+
+/* Returns the end of the number, or NULL if none begins here. */
+static const char *take_number(const fd_powers *powers, const char *at, double *value)
+{
     bool is_negative = false;
     const char *first = take_sign(at, &is_negative);
-    uint64_t digits = 0;
-    const char *point = take_digits(first, &digits);
-    if (*point == ' ' && point > first && point - first <= 15) { /* an index, most often */
-        *value = signs[is_negative] * (double)(int64_t)digits;
-        return point;
-    }
-    const bool has_point = *point == '.';
-    const char *last = has_point ? take_digits(point + 1, &digits) : point;
-    const int64_t count = last - first - has_point;
-    if (count == 0) {
+    mantissa found = take_mantissa(first);
+    if (found.count == 0) {
         return NULL;
     }
-    int64_t power = has_point ? point + 1 - last : 0;
-    const char *end = take_exponent(last, has_point, &power);
-    double magnitude = 0;
-    if (count > 19 ||
-        (digits != 0 && !fd_try_nearest(powers, digits, power, FD_SCALE_DOUBT, &magnitude))) {
-        magnitude = fd_nearest(powers, first, last, power);
-    }
-    *value = signs[is_negative] * magnitude;
+    const char *end = take_exponent(found.last, found.last - first > found.count, &found.power);
+    *value = copysign(magnitude(powers, first, found), is_negative ? -1 : 1);
     return end;
 }
 
@@ -191,8 +227,9 @@ static bool could_be_decimal(const char *previous, const char *comma)
                                    comma[1 + strspn(comma + 1, "0123456789")] == '.');
 }
 
-static const char *scan_any_form(const fd_powers *powers, const char *at, double *numbers,
-                                 int capacity, fd_fields *fields)
+__attribute__((noinline)) static const char *scan_any_form(const fd_powers *powers, const char *at,
+                                                           double *numbers, int capacity,
+                                                           fd_fields *fields)
 {
     const char *previous = at;
     bool follows_comma = false;
@@ -228,23 +265,80 @@ static const char *scan_any_form(const fd_powers *powers, const char *at, double
     return at;
 }
 
+/* Takes up to seven digits before a space, as most indices are. Returns the end, or NULL. */
+static inline const char *take_index(const char *at, double *value)
+{
+    const uint64_t word = load_digits(at);
+    const int count = __builtin_ctzll(non_digits(word) | (uint64_t)1 << 63) / 8;
+    if (at[count] != ' ') {
+        return NULL;
+    }
+    *value = (double)(int64_t)join_digits(word << 8 << (56 - 8 * count));
+    return at + count;
+}
+
+/* As take_finite, but only for C's and Fortran's usual forms, which it takes much faster. */
+static inline const char *take_usual(const fd_powers *powers, const char *at, double *value)
+{
+    const bool is_negative = *at == '-';
+    const char *first = at + is_negative;
+    mantissa found = take_mantissa(first);
+    at = found.last;
+    if ((*at | 0x21) == 'e') {        /* d, e, D or E */
+        const int sign = ',' - at[1]; /* the comma lies between the signs in ASCII */
+        if (sign * sign != 1 || !is_digit(at[2])) {
+            return NULL;
+        }
+        int exponent = at[2] - '0';
+        at += 3;
+        for (int i = 0; i < 2 && is_digit(*at); i++) {
+            exponent = 10 * exponent + (*at++ - '0');
+        }
+        found.power += (int64_t)sign * exponent;
+    }
+    if (found.count == 0 || found.count + found.power > DBL_MAX_10_EXP) {
+        return NULL;
+    }
+    const double size = magnitude(powers, first, found);
+    uint64_t bits = 0;
+    memcpy(&bits, &size, sizeof bits);
+    bits |= (uint64_t)is_negative << 63;
+    memcpy(value, &bits, sizeof bits);
+    return at;
+}
+
+static bool ends_plainly(const char *at)
+{
+    return *at == '\n' || *at == ' ' || *at == '\t';
+}
+
 /* Nearly every line is plain numbers between spaces or tabs. Returns its end, or else NULL. */
 static const char *scan_plain(const fd_powers *powers, const char *at, double *numbers,
                               int capacity, int *count)
 {
-    for (int taken = 0;; taken++) {
-        while (*at == ' ' || *at == '\t') {
+    int taken = 0;
+    while (*at != '\n') {
+        if (*at == ' ' || *at == '\t') {
             at++;
+            continue;
         }
-        if (*at == '\n') {
-            *count = taken;
-            return at;
+        if (taken == capacity) {
+            return NULL;
         }
-        at = taken < capacity ? take_number(powers, at, &numbers[taken]) : NULL;
-        if (!at || !(*at == ' ' || *at == '\n' || *at == '\t') || !isfinite(numbers[taken])) {
+        double *number = &numbers[taken++];
+        const char *end = take_index(at, number);
+        if (end) {
+            at = end + 1;
+            continue;
+        }
+        end = take_usual(powers, at, number);
+        at = end && ends_plainly(end) ? end : take_finite(powers, at, number);
+        if (!at || !ends_plainly(at)) {
             return NULL;
         }
     }
+    *count = taken;
+    return at;
 }
 
 const char *fd_scan_fields(const fd_powers *powers, const char *line, double *numbers, int capacity,

@@ -50,7 +50,12 @@ static inline double complex fd_reconcile(const fd_listing *listing, const fd_co
     const bool is_diagonal = couple->row == couple->column;
     const double complex lower = couple->lower;
     const double complex mirror = conj(is_diagonal ? lower : couple->upper);
-    found->largest = fd_raise(fd_raise(found->largest, lower), mirror);
+    found->largest = fd_raise(found->largest, lower);
+    if (lower == mirror) {
+        found->has_twice |= !is_diagonal && lower != 0;
+        return lower;
+    }
+    found->largest = fd_raise(found->largest, mirror);
     if (!is_diagonal && fd_is_mirrored(listing, found)) {
         const bool takes_upper = couple->lower_entry < 0 || (found->has_upper && !found->has_lower);
         if (takes_upper || couple->upper_entry < 0 || !found->has_upper) {
@@ -58,9 +63,6 @@ static inline double complex fd_reconcile(const fd_listing *listing, const fd_co
             return takes_upper ? mirror : lower;
         }
         found->has_twice = true;
-    }
-    if (lower == mirror) {
-        return lower;
     }
     const double mismatch = fd_raise(found->mismatch, lower - mirror);
     if (mismatch > found->mismatch) {

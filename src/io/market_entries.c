@@ -1,261 +1,131 @@
-/* The entries of a Matrix Market file. Each block of text is cut into pieces at line ends; threads
- * count the pieces' lines, which gives each its place in the listing, and then scan them. */
+/* Reads the entries of a Matrix Market file on several threads. In turn, each takes a copy of the
+ * next block of text and a place in the listing; it then scans the copy while the others read on.
+ * They all meet only at the end of a round, because on a busy machine a barrier costs more than a
+ * block. */
 #include <math.h>
+#include <omp.h>
+#include <pthread.h>
 
-#include "io/market.h"
+#include "base/memory.h"
+#include "io/market_block.h"
 
-/* A piece takes about 0.1 ms: long against the cost of handing it to a thread. */
-enum { PIECE_SIZE = 1 << 16, MOST_PIECES = FD_LONGEST_LINE / PIECE_SIZE + 1 };
+/* Taking a block lasts about an eighth as long as scanning it, so more workers would only queue. */
+enum { MOST_WORKERS = 8, ROUND_BLOCKS = 128, COPY_SIZE = FD_LONGEST_LINE + 1 + FD_TEXT_PADDING };
 
 /* A stream counts as endless once it has SURPLUS_FACTOR times its promise and SURPLUS more. */
 enum { SURPLUS_FACTOR = 4, SURPLUS = 1 << 20 };
 
-typedef enum { SOUND, BAD_FIELD, BAD_COUNT, BAD_INDEX, SECOND_BANNER } verdict;
-
 typedef struct {
-    const char *next; /* after a fault, its line */
-    const char *end;
-    int64_t line;  /* the number of the line at `next` */
-    int64_t lines; /* in the whole piece */
-    int64_t first; /* its place in the listing */
-    int64_t room;
-    int64_t count;
-    verdict outcome;
-    fd_fields fields;
-} piece;
+    fd_text *text;
+    const fd_market_header *header;
+    fd_listing *listing;
+    fd_block blocks[ROUND_BLOCKS];
+    int block_count;
+    int64_t placed;  /* the end of the last block's room */
+    int64_t lacking; /* the room of a block that did not fit */
+    bool is_over;
+    fdgpu_status reading; /* the status of the text */
+} reading_round;
 
-/* A real matrix with both triangles is the same by rows and by columns, so its values may stand
- * any number to a line. Elsewhere that would leave their order in doubt. */
-static bool is_free_form(const fd_market_header *header)
+/* Returns false, and ends the round, if there is no block to take. */
+static bool take_block(reading_round *round, char *copy, fd_block *block)
 {
-    return header->is_array && header->value_count == 1 && header->symmetry == FD_GENERAL;
-}
-
-static int numbers_in_entry(const fd_market_header *header)
-{
-    return (header->is_array ? 0 : 2) + header->value_count;
-}
-
-static int64_t count_lines(const char *at, const char *end)
-{
-    enum { RUN = 240 }; /* a count in one byte, which the compiler vectorises well */
-    int64_t total = 0;
-    for (; end - at >= RUN; at += RUN) {
-        unsigned char count = 0;
-        for (int i = 0; i < RUN; i++) {
-            count += at[i] == '\n';
-        }
-        total += count;
+    fd_text *text = round->text;
+    round->reading = fd_text_fill(text);
+    if (round->reading != FDGPU_OK || text->next == text->end ||
+        round->block_count == ROUND_BLOCKS) {
+        return false;
     }
-    for (; at < end; at++) {
-        total += *at == '\n';
+    *block = fd_measure_block(text, round->header);
+    if (round->placed + block->room > round->listing->capacity) {
+        round->lacking = block->room;
+        return false;
     }
-    return total;
+    const size_t length = (size_t)(text->end - text->next);
+    block->next = memcpy(copy, text->next, length + FD_TEXT_PADDING);
+    block->end = copy + length;
+    block->first = round->placed;
+    round->placed += block->room;
+    text->line += block->lines;
+    text->next = text->end;
+    return true;
 }
 
-static bool is_index(double number, double largest)
+static void work(reading_round *round, pthread_mutex_t *lock, char *copy)
 {
-    return number >= 0 && number <= largest && (double)(int32_t)number == number;
-}
-
-static double largest_index(const fd_market_header *header)
-{
-    return fmin(fmax(header->rows, header->columns), INT32_MAX);
-}
-
-static verdict judge_line(const fd_market_header *header, const char *line, fd_fields *fields)
-{
-    if (fields->count == 0 && (fields->comment || fields->fault) && fd_is_banner(line)) {
-        return SECOND_BANNER;
+    fd_block block;
+    pthread_mutex_lock(lock);
+    while (!round->is_over && take_block(round, copy, &block)) {
+        const int index = round->block_count++;
+        pthread_mutex_unlock(lock);
+        fd_scan_block(round->text, round->header, round->listing, &block);
+        pthread_mutex_lock(lock);
+        round->blocks[index] = block;
+        round->text->entries += block.count;
+        round->is_over |= block.outcome != FD_SOUND;
     }
-    const bool fits =
-        is_free_form(header) ? !fields->has_pair : fields->count == numbers_in_entry(header);
-    if (!fields->fault && (header->is_array || !fits)) {
-        fields->fault = fields->comma;
-    }
-    if (fields->fault) {
-        return BAD_FIELD;
-    }
-    return fits || fields->count == 0 ? SOUND : BAD_COUNT;
+    round->is_over = true;
+    pthread_mutex_unlock(lock);
 }
 
-static uint32_t recorded_line(int64_t line)
-{
-    return line <= UINT32_MAX ? (uint32_t)line : 0;
-}
-
-static void scan_coordinates(const fd_text *text, const fd_market_header *header,
-                             const fd_listing *listing, piece *part)
-{
-    const double largest = largest_index(header);
-    const int64_t width = fd_width(listing->is_complex);
-    for (; part->next < part->end; part->line++) {
-        double numbers[4] = {0, 0, 1, 0}; /* a pattern's entries are 1 */
-        const char *next = fd_scan_fields(&text->powers, part->next, numbers, 4, &part->fields);
-        part->outcome = judge_line(header, part->next, &part->fields);
-        if (part->outcome == SOUND &&
-            !(is_index(numbers[0], largest) && is_index(numbers[1], largest))) {
-            part->outcome = BAD_INDEX;
-        }
-        if (part->outcome != SOUND) {
-            return;
-        }
-        if (part->fields.count > 0) {
-            const int64_t entry = part->first + part->count++;
-            listing->positions[entry] = fd_pack((uint32_t)numbers[0], (uint32_t)numbers[1]);
-            listing->values[entry * width] = numbers[2];
-            listing->values[entry * width + width - 1] = numbers[1 + width];
-            listing->lines[entry] = recorded_line(part->line);
-        }
-        part->next = next;
-    }
-}
-
-static void scan_array(const fd_text *text, const fd_market_header *header,
-                       const fd_listing *listing, piece *part)
+/* Closes the gap that comments and blank lines left before a block. */
+static void append_block(fd_listing *listing, const fd_block *block)
 {
     const int64_t width = fd_width(listing->is_complex);
-    for (; part->next < part->end; part->line++) {
-        double *values = listing->values + (part->first + part->count) * width;
-        const int room = (int)((part->room - part->count) * width);
-        const char *next = fd_scan_fields(&text->powers, part->next, values, room, &part->fields);
-        part->outcome = judge_line(header, part->next, &part->fields);
-        if (part->outcome != SOUND) {
-            return;
-        }
-        for (int64_t taken = 0; taken < part->fields.count; taken += width) {
-            listing->lines[part->first + part->count++] = recorded_line(part->line);
-        }
-        part->next = next;
-    }
-}
-
-static fdgpu_status refuse_index(const fd_text *text, const fd_market_header *header,
-                                 const piece *part)
-{
-    double indices[2] = {0, 0};
-    fd_fields fields;
-    fd_scan_fields(&text->powers, part->next, indices, 2, &fields);
-    const bool is_column = is_index(indices[0], largest_index(header));
-    const double index = indices[is_column];
-    return FD_REFUSE(text->source, part->line,
-                     "the %s index %.15g is %s for a %.15g x %.15g matrix",
-                     is_column ? "column" : "row", index,
-                     index == floor(index) ? "out of range" : "not a whole number, as needed",
-                     header->rows, header->columns);
-}
-
-static fdgpu_status refuse_piece(const fd_text *text, const fd_market_header *header,
-                                 const piece *part)
-{
-    static const char *const forms[2][3] = {
-        {"'row column' of a pattern", "'row column value' of a real matrix",
-         "'row column real imaginary' of a complex matrix"},
-        {"", "one value of a real array", "'real imaginary' of a complex array"}};
-    const bool is_cut =
-        text->has_ended &&
-        memchr(part->next, '\n', (size_t)(text->end - part->next)) == text->end - 1 &&
-        part->fields.count < numbers_in_entry(header);
-    switch (part->outcome) {
-    case BAD_FIELD:
-        return fd_refuse_field(text, part->line, part->next, part->fields.fault);
-    case BAD_COUNT:
-        return FD_REFUSE(text->source, part->line, "expected %s, but found '%s'%s",
-                         forms[header->is_array][header->value_count],
-                         fd_quote(fd_skip_blanks(part->next), "").text,
-                         is_cut ? ": the file may be truncated" : "");
-    case BAD_INDEX:
-        return refuse_index(text, header, part);
-    default:
-        return FD_REFUSE(text->source, part->line,
-                         "a banner stands after the size line: a file holds one matrix");
-    }
-}
-
-static int cut_pieces(const fd_text *text, piece *pieces)
-{
-    int count = 0;
-    for (const char *at = text->next; at < text->end; at = pieces[count++].end) {
-        const char *last = text->end - at > PIECE_SIZE ? at + PIECE_SIZE : text->end - 1;
-        const char *end = memchr(last, '\n', (size_t)(text->end - last));
-        pieces[count] = (piece){.next = at, .end = end + 1};
-    }
-    return count;
-}
-
-/* Returns the end of the last piece's room. Each number takes two bytes at least. */
-static int64_t place_pieces(fd_text *text, const fd_market_header *header, int64_t first,
-                            piece *pieces, int count)
-{
-    for (piece *part = pieces; part < pieces + count; part++) {
-        const int64_t most = (part->end - part->next) / 2 / numbers_in_entry(header) + 1;
-        part->room = is_free_form(header) || most < part->lines ? most : part->lines;
-        part->first = first;
-        part->line = text->line;
-        first += part->room;
-        text->line += part->lines;
-    }
-    return first;
-}
-
-/* Closes the gap that comments and blank lines left before a piece. */
-static void append_piece(fd_listing *listing, const piece *part)
-{
-    const int64_t width = fd_width(listing->is_complex);
-    const size_t count = (size_t)part->count;
-    if (part->first > listing->count) {
-        memmove(listing->values + listing->count * width, listing->values + part->first * width,
+    const size_t count = (size_t)block->count;
+    if (block->first > listing->count) {
+        memmove(listing->values + listing->count * width, listing->values + block->first * width,
                 count * (size_t)width * sizeof(double));
-        memmove(listing->lines + listing->count, listing->lines + part->first,
+        memmove(listing->lines + listing->count, listing->lines + block->first,
                 count * sizeof(uint32_t));
         if (!listing->is_array) {
-            memmove(listing->positions + listing->count, listing->positions + part->first,
+            memmove(listing->positions + listing->count, listing->positions + block->first,
                     count * sizeof(uint64_t));
         }
     }
-    listing->count += part->count;
+    listing->count += block->count;
 }
 
-static fdgpu_status read_block(fd_text *text, const fd_market_header *header, fd_listing *listing)
+static fdgpu_status read_round(fd_text *text, const fd_market_header *header, fd_listing *listing,
+                               int workers, char *copies)
 {
-    piece pieces[MOST_PIECES];
-    const int count = cut_pieces(text, pieces);
-    for (int i = 0; i < count; i++) {
-        pieces[i].lines = count_lines(pieces[i].next, pieces[i].end);
-    }
-    const int64_t end = place_pieces(text, header, listing->count, pieces, count);
-    FD_TRY(fd_listing_reserve(listing, pieces[0].line, end));
-#pragma omp parallel for schedule(dynamic) if (count > 2)
-    for (int i = 0; i < count; i++) {
-        piece part = pieces[i]; /* neighbours share cache lines */
-        (header->is_array ? scan_array : scan_coordinates)(text, header, listing, &part);
-        pieces[i] = part;
-    }
-    for (int i = 0; i < count; i++) {
-        if (pieces[i].outcome != SOUND) {
-            return refuse_piece(text, header, &pieces[i]);
+    reading_round round = {
+        .text = text, .header = header, .listing = listing, .placed = listing->count};
+    pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* OpenMP's locks spin */
+#pragma omp parallel num_threads(workers)
+    work(&round, &lock, copies + (size_t)omp_get_thread_num() * COPY_SIZE);
+    pthread_mutex_destroy(&lock);
+    for (int i = 0; i < round.block_count; i++) {
+        if (round.blocks[i].outcome != FD_SOUND) {
+            return fd_refuse_block(text, header, &round.blocks[i]);
         }
-        append_piece(listing, &pieces[i]);
+        append_block(listing, &round.blocks[i]);
     }
-    text->next = text->end;
-    text->entries = listing->count;
-    return FDGPU_OK;
+    FD_TRY(round.reading);
+    if (text->source->is_stream &&
+        (double)listing->count > SURPLUS_FACTOR * header->promised + SURPLUS) {
+        return fd_source_refuse_growth(text->source, text->line,
+                                       "the stream expands without end: it has over a million "
+                                       "entries more than its size line says");
+    }
+    return fd_listing_reserve(listing, text->line, listing->count + round.lacking);
 }
 
 fdgpu_status fd_read_market_entries(fd_text *text, const fd_market_header *header,
                                     fd_listing *listing)
 {
-    while (text->next < text->end) {
-        const double count = (double)listing->count;
-        if (text->source->is_stream && count > SURPLUS_FACTOR * header->promised + SURPLUS) {
-            return fd_source_refuse_growth(text->source, text->line,
-                                           "the stream expands without end: it has over a million "
-                                           "entries more than its size line says");
+    fdgpu_solver *solver = text->source->solver;
+    const int workers = text->has_ended ? 1 : (int)fmin(omp_get_max_threads(), MOST_WORKERS);
+    const int64_t size = text->has_ended ? text->end - text->next + FD_TEXT_PADDING : COPY_SIZE;
+    char *copies = fd_allocate(solver, workers * size, 1, "blocks of text");
+    fdgpu_status status = copies ? FDGPU_OK : FDGPU_ERROR_MEMORY;
+    while (status == FDGPU_OK && text->next < text->end) {
+        status = fd_progress(solver, "reading",
+                             fmin(1, (double)listing->count / (header->promised + 1)));
+        if (status == FDGPU_OK) {
+            status = read_round(text, header, listing, workers, copies);
         }
-        FD_TRY(
-            fd_progress(text->source->solver, "reading", fmin(1, count / (header->promised + 1))));
-        FD_TRY(read_block(text, header, listing));
-        FD_TRY(fd_text_fill(text));
     }
-    return FDGPU_OK;
+    free(copies);
+    return status;
 }
