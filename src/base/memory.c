@@ -116,6 +116,12 @@ static double resource_limit(int resource)
                : INFINITY;
 }
 
+double fd_memory_below_limits(void)
+{
+    return fmin(remaining(resource_limit(RLIMIT_AS), "VmSize:"),
+                remaining(resource_limit(RLIMIT_DATA), "VmData:"));
+}
+
 double fd_memory_available(void)
 {
     double machine = 1024 * read_figure("/proc/meminfo", "MemAvailable:");
@@ -124,9 +130,7 @@ double fd_memory_available(void)
     }
     const double container = fmin(read_figure("/sys/fs/cgroup/memory.max", ""),
                                   read_figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
-    const double process = fmin(remaining(resource_limit(RLIMIT_AS), "VmSize:"),
-                                remaining(resource_limit(RLIMIT_DATA), "VmData:"));
-    return fmin(fmin(machine, remaining(container, "VmRSS:")), process);
+    return fmin(fmin(machine, remaining(container, "VmRSS:")), fd_memory_below_limits());
 }
 
 fdgpu_status fd_require_memory(fdgpu_solver *solver, double bytes, const char *purpose)

@@ -20,6 +20,9 @@ void *fd_reallocate(fdgpu_solver *solver, void *block, int64_t count, size_t ite
  * limits. It reads several files: keep it out of hot paths. */
 double fd_memory_available(void);
 
+/* The same under its own limits (ulimit -v and -d) alone: at once infinity where there are none. */
+double fd_memory_below_limits(void);
+
 /* Needs below this many bytes are not worth the files that fd_memory_available reads. */
 enum { FD_SMALL_NEED = 32000000 };
 

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "base/blas_memory.h"
 #include "base/blas.h"
 #include "base/dense.h"
 #include "base/eigen.h"
@@ -191,6 +192,7 @@ fdgpu_status fdgpu_diagonalise(fdgpu_solver *solver, int count, const fdgpu_bloc
     spectra all = {0};
     fd_threads_enter(solver);
     fdgpu_status status = fd_blocks_take(solver, count, blocks, &all.blocks);
+    status = status == FDGPU_OK ? fd_blas_reserve(solver) : status;
     status = status == FDGPU_OK ? find_levels(solver, &all) : status;
     status = status == FDGPU_OK ? fill_levels(solver, &all, &own) : status;
     fd_threads_leave(solver);
@@ -222,6 +224,7 @@ static fdgpu_status measure_distance(fdgpu_solver *solver, const fdgpu_matrix *c
         FD_TRY(fd_matrix_measure(solver, matrices[i], names[i], &measures));
         is_complex = is_complex || fd_matrix_is_complex(matrices[i]);
     }
+    FD_TRY(fd_blas_reserve(solver));
     const int64_t size = matrices[0]->size;
     for (int i = 0; i < 2; i++) {
         FD_TRY(allocate_square(solver, size, is_complex, &views[i]));

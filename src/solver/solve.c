@@ -3,6 +3,7 @@
 
 #include "device/device.h"
 #include "poles/poles.h"
+#include "base/blas_memory.h"
 #include "solver/dispatch.h"
 #include "solver/state.h"
 
@@ -83,6 +84,7 @@ static fdgpu_status solve(fdgpu_solver *solver, int count, const fdgpu_block *bl
     fd_state *state = solver->state;
     double clock = fd_seconds();
     FD_TRY(fd_blocks_take(solver, count, blocks, &state->blocks));
+    FD_TRY(fd_blas_reserve(solver));
     FD_TRY(fd_team_meet(solver, FDGPU_OK, state->team.members.size > 1 ? hash_problem(state) : 0));
     fd_edges_start(solver);
     clock = fd_record_step(solver, "checks", clock);

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "base/blas_memory.h"
 #include "device/trial.h"
 
 /* Sound arithmetic stays below 1e-13 here; single precision anywhere gives 1e-8. */
@@ -73,6 +74,7 @@ fdgpu_status fd_device_trial(fdgpu_solver *solver, fd_device *device, bool at_le
 {
     const int count = at_length ? (int)(sizeof trials / sizeof *trials) : BRIEF_TRIALS;
     *largest_difference = 0;
+    FD_TRY(fd_blas_reserve(solver));
     for (int i = 0; i < count; i++) {
         FD_TRY(try_route(solver, device, trials[i], largest_difference));
         if (at_length) {
