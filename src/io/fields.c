@@ -214,9 +214,10 @@ static const char *take_field(const fd_powers *powers, const char *at, double *p
     } else {
         *count = 1;
     }
-    /* "1.#INF" is no number before a comment. */
-    const bool is_whole = end && (blank_length(end) > 0 || is_among(*end, "\n,;%!(") ||
-                                  (*end == '#' && end[-1] != '.'));
+    /* "5%" and "1.#INF" are not numbers before comments. */
+    const bool is_whole = end && (blank_length(end) > 0 || is_among(*end, "\n,;!(") ||
+                                  (*end == '#' && end[-1] != '.') ||
+                                  (*end == '%' && *fd_skip_blanks(end + 1) != '\n'));
     return is_whole ? end : NULL;
 }
 

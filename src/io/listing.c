@@ -5,14 +5,15 @@
 
 #include "base/memory.h"
 
-/* The listing, its sort and the matrix, which exist together for a moment. */
+/* The listing, its sort and the matrix exist together for a moment. What is held is not counted. */
 static double bytes_to_read(const fd_listing *listing, double size, double count)
 {
     const double value = 8 * (double)fd_width(listing->is_complex);
+    const double added = count - (double)listing->capacity;
     if (listing->is_array) {
-        return count * (value + 4) + (count < size * size ? size * size * value : 0);
+        return added * (value + 4) + (count < size * size ? size * size * value : 0);
     }
-    return count * (2 * value + 26) + size * 24;
+    return added * (value + 12) + count * (value + 14) + size * 24;
 }
 
 static fdgpu_status require(const fd_listing *listing, int64_t line, double size, double count)

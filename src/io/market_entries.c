@@ -9,8 +9,8 @@
 #include "base/memory.h"
 #include "io/market_block.h"
 
-/* Taking a block lasts about an eighth as long as scanning it, so more workers would only queue. */
-enum { MOST_WORKERS = 8, ROUND_BLOCKS = 128, COPY_SIZE = FD_LONGEST_LINE + 1 + FD_TEXT_PADDING };
+/* Taking a block lasts about a fifth as long as scanning it, so more workers would only queue. */
+enum { MOST_WORKERS = 6, ROUND_BLOCKS = 128, COPY_SIZE = FD_LONGEST_LINE + 1 + FD_TEXT_PADDING };
 
 /* A stream counts as endless once it has SURPLUS_FACTOR times its promise and SURPLUS more. */
 enum { SURPLUS_FACTOR = 4, SURPLUS = 1 << 20 };

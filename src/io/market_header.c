@@ -90,6 +90,12 @@ static fdgpu_status read_banner(const fd_text *text, fd_market_header *header)
     int values[KINDS] = {ABSENT, ABSENT, ABSENT, ABSENT};
     for (const char *at = banner_words(text->next); at && !ends_words(at);) {
         const keyword *found = take_keyword(&at);
+        if (!found && values[FORMAT] != ABSENT && values[FIELD] != ABSENT &&
+            values[SYMMETRY] != ABSENT) {
+            fd_source_warn(text->source, text->line, "'%s' after the banner is ignored",
+                           fd_quote(at, "").text);
+            break;
+        }
         if (!found) {
             return FD_REFUSE(text->source, text->line,
                              "the banner has the unknown word '%s': expected matrix, coordinate or "

@@ -8,6 +8,9 @@
 #include "io/fields.h"
 #include "poles/table.h"
 
+/* All minimax sets together are 1200. */
+enum { MOST_SETS = 10000 };
+
 typedef struct {
     fd_text text;
     fdgpu_table *table;
@@ -52,6 +55,10 @@ static fdgpu_status read_mark(table_reader *reader, const char *comment)
 static fdgpu_status begin_set(table_reader *reader, const double *numbers)
 {
     const fd_text *text = &reader->text;
+    if (fdgpu_table_count(reader->table) == MOST_SETS) {
+        return fd_source_refuse_growth(text->source, text->line,
+                                       "the table is past the limit of 10000 blocks");
+    }
     if (!(numbers[0] >= 1 && numbers[0] <= FD_MAX_SET_POLES && numbers[0] == floor(numbers[0]))) {
         return FD_REFUSE(text->source, text->line,
                          "the number of poles must be a whole number from 1 to %d, not %.15g",

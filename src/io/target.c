@@ -55,7 +55,7 @@ static int follow_links(char *path)
 /* Shares the descriptor's offset, as opening its path again would not. */
 static int share_descriptor(int descriptor, fd_target *target)
 {
-    target->file = fcntl(descriptor, F_DUPFD_CLOEXEC, 3);
+    target->file = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
     if (target->file < 0) {
         return errno;
     }
@@ -73,6 +73,19 @@ static descriptor_path path_of(int descriptor)
     return path;
 }
 
+/* Where a standard stream is closed, what is printed to it must not land in the file. */
+static int above_standard(int descriptor)
+{
+    if (descriptor < 0 || descriptor > STDERR_FILENO) {
+        return descriptor;
+    }
+    const int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    if (moved >= 0) {
+        close(descriptor);
+    }
+    return moved >= 0 ? moved : descriptor;
+}
+
 /* Gives the open file a hidden name, or creates one under such a name. */
 static int take_temporary_name(fd_target *target)
 {
@@ -87,9 +100,9 @@ static int take_temporary_name(fd_target *target)
                         : errno;
         } else {
             /* Private until it has the permissions of the older file. */
-            target->file =
-                openat(target->folder, target->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                       target->older >= 0 ? 0600 : 0666);
+            target->file = above_standard(openat(target->folder, target->temporary,
+                                                 O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                                                 target->older >= 0 ? 0600 : 0666));
             error = target->file >= 0 ? 0 : errno;
         }
     }
@@ -121,9 +134,9 @@ static int hold_older(fd_target *target)
 {
     struct stat folder;
     struct stat older;
-    target->older = openat(target->folder, target->name, O_WRONLY | O_CLOEXEC);
-    if (target->older < 0 || fstat(target->older, &older) != 0 ||
-        fstat(target->folder, &folder) != 0) {
+    target->older = openat(target->folder, target->name, O_PATH | O_CLOEXEC);
+    if (target->older < 0 || faccessat(target->folder, target->name, W_OK, AT_EACCESS) != 0 ||
+        fstat(target->older, &older) != 0 || fstat(target->folder, &folder) != 0) {
         return errno;
     }
     const uid_t user = geteuid();
@@ -150,7 +163,8 @@ static int open_apart(char *path, bool exists, fd_target *target)
     if (error) {
         return error;
     }
-    target->file = openat(target->folder, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+    target->file =
+        above_standard(openat(target->folder, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
     if (target->file < 0 || access(path_of(target->file).text, F_OK) != 0) {
         close_descriptor(&target->file);
         error = take_temporary_name(target); /* only to learn that it will work */
@@ -180,7 +194,7 @@ int fd_target_open(const char *path, fd_target *target)
         return errno;
     }
     if (exists && !S_ISREG(facts.st_mode)) {
-        target->file = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+        target->file = above_standard(open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC));
         return target->file >= 0 ? 0 : errno;
     }
     return open_apart(resolved, exists, target);
