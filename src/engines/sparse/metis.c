@@ -8,8 +8,9 @@
 #include "base/memory.h"
 #include "engines/sparse/graph.h"
 
-/* Above METIS's peak on chains, lattices and random graphs, in units of its index type. */
-enum { INDICES_PER_VERTEX = 40, INDICES_PER_NEIGHBOUR = 16 };
+/* For METIS's peak memory. Lattices and molecules took a third of this, random graphs two thirds.
+ */
+enum { INDICES_PER_VERTEX = 40, INDICES_PER_NEIGHBOUR = 24 };
 
 /* Vertices of 20 times the mean degree go last at once: they would stall the coarsening. */
 enum { DENSE_ROW_TENTHS = 200 };

@@ -172,7 +172,8 @@ static void run_share(run *task, int worker)
         const int count = !pencil->is_complex && end - next > 1 ? task->workers->lanes : 1;
         run_batch(task->workers, worker, count, task->jobs + next, task->stage != NULL);
         next += count;
-        const double fraction = (double)(task->done += count) / task->count;
+        const double fraction =
+            (double)(atomic_fetch_add(&task->done, count) + count) / task->count;
         if (task->stage && omp_get_thread_num() == 0) {
             task->cancelled = fd_progress(task->solver, task->stage, fraction) != FDGPU_OK;
         }
