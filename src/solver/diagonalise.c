@@ -218,7 +218,7 @@ static fdgpu_status measure_distance(fdgpu_solver *solver, const fdgpu_matrix *c
     FD_TRY(fd_matrix_check_shape(solver, matrices[0], names[0]));
     FD_TRY(fd_matrix_check_shape(solver, matrices[1], names[1]));
     bool is_complex = false;
-    for (int i = 0; i < 3 && matrices[i]; i++) {
+    for (int i = 0; i < (matrices[2] ? 3 : 2); i++) {
         fd_measures measures;
         FD_TRY(fd_matrix_check_beside(solver, matrices[i], names[i], matrices[0], names[0]));
         FD_TRY(fd_matrix_measure(solver, matrices[i], names[i], &measures));

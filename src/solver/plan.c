@@ -37,7 +37,7 @@ static void destroy_engine(fd_engine *engine)
 
 void fd_plan_release(fd_plan *plan)
 {
-    for (int i = 0; i < plan->group_count; i++) {
+    for (int i = 0; plan->groups && i < plan->group_count; i++) {
         destroy_engine(plan->groups[i].engine);
     }
     free(plan->groups);

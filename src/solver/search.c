@@ -237,7 +237,14 @@ fdgpu_status fd_search_mu(fdgpu_solver *solver, fd_evaluation *evaluation)
     fd_location *location = &state->warm.location;
     FD_TRY(fd_locate_mu(solver, location));
     if (fd_needs_gap(solver) || 2 * location->half_gap > FD_WIDE_GAP * options->kT) {
-        return evaluate_afresh(solver, location->mu, location->half_gap, evaluation);
+        FD_TRY(evaluate_afresh(solver, location->mu, location->half_gap, evaluation));
+        const double excess = evaluation->result.electrons - options->electrons;
+        if (fabs(excess) <= evaluation->result.electrons_bound + slack) {
+            return FDGPU_OK;
+        }
+        if (fd_needs_gap(solver)) { /* blurred counts took another gap for this one */
+            return refuse_no_gap(solver, location->mu);
+        }
     }
     state->warm.slope_error = 0;
     s.is_located = true;

@@ -98,6 +98,7 @@ static void check_bound(const char *name, double error, double bound)
 /* For entries alone the bound takes a factor |S^-1|. */
 static double matrix_error(const fdgpu_matrix *matrix, square exact, square s)
 {
+    CHECK(matrix);
     if (matrix->layout == FDGPU_DENSE) {
         const square a = to_square(matrix);
         const double error = overlap_distance(a, exact, s);
