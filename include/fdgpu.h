@@ -325,11 +325,13 @@ FDGPU_API fdgpu_status fdgpu_distance(fdgpu_solver *solver, const fdgpu_matrix *
 
 /* ---- Devices ------------------------------------------------------------------------------- */
 
-/* Describes a device in `text`, or fails with the reason why it cannot run here. */
+/* Describes a device in `text`, or fails with the reason why it cannot run here. Neither this
+ * call nor the next takes FDGPU_DEVICE_AUTO. */
 FDGPU_API fdgpu_status fdgpu_device_describe(fdgpu_solver *solver, fdgpu_device device, char *text,
                                              size_t capacity);
 
-/* Compares a device's operations with independent results from the CPU, at length. */
+/* Compares a device's operations with independent results from the CPU, at length. An absent GPU
+ * is FDGPU_ERROR_DEVICE, and a faulty one FDGPU_ERROR_NUMERICAL. */
 FDGPU_API fdgpu_status fdgpu_device_test(fdgpu_solver *solver, fdgpu_device device,
                                          double *largest_difference);
 

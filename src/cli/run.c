@@ -4,16 +4,12 @@
 
 #include "cli/cli.h"
 
-#pragma weak cli_bench_command
-#pragma weak cli_model_command
-#pragma weak cli_devices_command
-
 static const cli_command *find_command(const char *name)
 {
-    const cli_command *const commands[] = {&cli_poles_command, &cli_bench_command,
-                                           &cli_model_command, &cli_devices_command};
-    for (size_t i = 0; i < sizeof commands / sizeof(const cli_command *); i++) {
-        if (commands[i] && strcmp(name, commands[i]->name) == 0) {
+    static const cli_command *const commands[] = {&cli_poles_command, &cli_bench_command,
+                                                  &cli_model_command, &cli_devices_command};
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
+        if (strcmp(name, commands[i]->name) == 0) {
             return commands[i];
         }
     }

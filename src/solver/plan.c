@@ -136,11 +136,11 @@ static fdgpu_status choose(fdgpu_solver *solver, int first, int count, candidate
     }
     if (solver->device_choice == FDGPU_DEVICE_AUTO && wanted != FDGPU_ENGINE_SPARSE &&
         best->seconds > gpu_start_seconds) {
+        /* A GPU that is absent, faulty or full leaves the work to the CPU. */
         const fdgpu_status status = fd_device_open(solver, FDGPU_DEVICE_CUDA, &device);
-        if (status != FDGPU_ERROR_DEVICE) {
+        if (status == FDGPU_OK || status == FDGPU_ERROR_CANCELLED) {
             return status == FDGPU_OK ? consider_dense(solver, device, first, count, best) : status;
         }
-        solver->message[0] = '\0';
     }
     return FDGPU_OK;
 }
