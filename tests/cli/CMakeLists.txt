@@ -1,0 +1,3 @@
+foreach(name main_job refusals outputs bench)
+  fdgpu_test_script(${name})
+endforeach()
