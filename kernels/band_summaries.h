@@ -1,4 +1,7 @@
-/* The log-determinant, the growth and the trace of a sweep. An item is a member. */
+/* The summary of a sweep, for the CPU too. An item is a member.
+ *
+ * A block's carrier multiplies the error of its diagonal block by the square of its norm. That
+ * error has grown already, with the block's own multipliers and with the carrier above. */
 #ifndef FD_KERNELS_BAND_SUMMARIES_H
 #define FD_KERNELS_BAND_SUMMARIES_H
 
@@ -11,18 +14,35 @@ typedef struct {
     double *summaries;
 } fd_band_summaries_job;
 
+FD_KERNEL_CODE double fd_band_larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 FD_KERNEL_CODE void fd_band_summaries_item(fd_band_summaries_job job, int64_t item)
 {
     const double *terms = job.terms.data + item * job.term_step;
     job.blocks.data += 2 * item * job.block_step;
     double sums[FD_SUMMARY_SIZE] = {0};
-    for (int64_t i = 0; i < job.terms.columns; i++, terms += FD_TERMS) {
-        const fd_number diagonal = fd_number_get(job.blocks, i % job.blocks.rows, i);
-        sums[FD_TERM_LOGARITHM] += terms[FD_TERM_LOGARITHM];
-        sums[FD_TERM_ANGLE] += terms[FD_TERM_ANGLE];
-        sums[FD_TERM_GROWTH] = fmax(sums[FD_TERM_GROWTH], terms[FD_TERM_GROWTH]);
-        sums[FD_SUMMARY_TRACE] += diagonal.re;
-        sums[FD_SUMMARY_TRACE + 1] += diagonal.im;
+    double carrier_above = 0;
+    for (int64_t first = 0; first < job.terms.columns; first += job.blocks.rows) {
+        double multipliers = 0;
+        double carrier = 0;
+        for (int64_t i = 0; i < job.blocks.rows && first + i < job.terms.columns;
+             i++, terms += FD_TERMS) {
+            const fd_number diagonal = fd_number_get(job.blocks, i, first + i);
+            sums[FD_SUMMARY_LOG_DETERMINANT] += terms[FD_TERM_LOGARITHM];
+            sums[FD_SUMMARY_LOG_DETERMINANT + 1] += terms[FD_TERM_ANGLE];
+            sums[FD_SUMMARY_TRACE] += diagonal.re;
+            sums[FD_SUMMARY_TRACE + 1] += diagonal.im;
+            sums[FD_SUMMARY_GROWTH] =
+                fd_band_larger(sums[FD_SUMMARY_GROWTH], terms[FD_TERM_GROWTH]);
+            multipliers = fd_band_larger(multipliers, terms[FD_TERM_MULTIPLIERS]);
+            carrier = fd_band_larger(carrier, terms[FD_TERM_CARRIER]);
+        }
+        const double gain = multipliers + carrier * sqrt(1 + multipliers + carrier_above);
+        sums[FD_SUMMARY_GAIN] = fd_band_larger(sums[FD_SUMMARY_GAIN], gain);
+        carrier_above = carrier;
     }
     for (int i = 0; i < FD_SUMMARY_SIZE; i++) {
         job.summaries[item * FD_SUMMARY_SIZE + i] = sums[i];

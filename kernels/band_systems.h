@@ -1,5 +1,5 @@
-/* S + A - shift for each member, and the arrays that cuBLAS's batched LU and inverse take:
- * pointers, and the identity as the pivots. An item is an entry of one member. */
+/* S + A - shift for each member, and the pointers to them that cuBLAS's batched LU takes. An item
+ * is an entry of one member. */
 #ifndef FD_KERNELS_BAND_SYSTEMS_H
 #define FD_KERNELS_BAND_SYSTEMS_H
 
@@ -11,9 +11,7 @@ typedef struct {
     fd_view s; /* the first member */
     int64_t step;
     fd_view factors; /* side by side */
-    double **factor_pointers;
-    double **inverse_pointers;
-    int *pivots;
+    double **pointers;
 } fd_band_systems_job;
 
 FD_KERNEL_CODE void fd_band_systems_item(fd_band_systems_job job, int64_t item)
@@ -27,13 +25,11 @@ FD_KERNEL_CODE void fd_band_systems_item(fd_band_systems_job job, int64_t item)
     a.im = i < j ? -a.im : a.im;
     if (i == j) {
         a = fd_number_of(a.re - job.shifts[2 * member], -job.shifts[2 * member + 1]);
-        job.pivots[column] = (int)j + 1;
     }
     const fd_number s = fd_number_get(job.s, i, j);
     fd_number_put(job.factors, i, column, fd_number_of(s.re + a.re, s.im + a.im));
     if (i == 0 && j == 0) {
-        job.factor_pointers[member] = job.factors.data + 2 * column * job.factors.stride;
-        job.inverse_pointers[member] = job.s.data;
+        job.pointers[member] = job.factors.data + 2 * column * job.factors.stride;
     }
 }
 

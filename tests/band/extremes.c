@@ -46,7 +46,8 @@ static square make_model(model kind, bool is_complex, uint64_t *seed)
 }
 
 /* P = 2 Re(weight/(H - shift)) for a weight of the size of Im(shift), as a first pole has. */
-static void check_shift(fd_engine *engine, const fdgpu_matrix *density, spectrum exact, double unit)
+static void check_shift(fd_engine *engine, const fdgpu_matrix *density, spectrum exact, double unit,
+                        double largest_error)
 {
     const int size = exact.vectors.size;
     const double complex shift = height * I;
@@ -73,7 +74,7 @@ static void check_shift(fd_engine *engine, const fdgpu_matrix *density, spectrum
     const double error = overlap_distance(found, expected, (square){0});
     const double moved = 8 * DBL_EPSILON * (1 + result.growth / unit);
     CHECK_NEAR(error, 0, height * moved * nearest * nearest);
-    CHECK_NEAR(error, 0, 1e-7);
+    CHECK_NEAR(error, 0, largest_error);
     CHECK_NEAR(cabs(unit * result.trace - trace), 0, moved * cimag(trace) / height);
     CHECK_NEAR(cabs(result.log_determinant - logarithm), 0,
                size * moved * nearest + 1e-14 * cabs(logarithm));
@@ -99,7 +100,8 @@ static void check_model(fdgpu_solver *solver, fd_device *device, model kind, boo
     double inverse_norm = 0;
     CHECK_OK(solver, fd_band_engine.create(solver, device, shape, &engine));
     CHECK_OK(solver, fd_band_engine.load(engine, &pencil, &inverse_norm));
-    check_shift(engine, pencil.density, exact, unit);
+    /* On a multiple level the pivots, and so the growth, depend on rounding. */
+    check_shift(engine, pencil.density, exact, unit, kind < FLAT_BAND ? 1e-7 : 1e-5);
     fd_band_engine.destroy(engine);
     free_stored(hamiltonian);
     free_stored(pencil.density);

@@ -3,6 +3,7 @@
  * read: a refused argument also shows in the routine's status, and a zero pivot in the terms. */
 #include "device/band_ops.h"
 #include "device/cuda/context.h"
+#include "kernels/band_inverses.h"
 #include "kernels/band_reflectors.h"
 #include "kernels/band_summaries.h"
 #include "kernels/band_systems.h"
@@ -21,7 +22,7 @@ static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_comple
     return nominal_blocking;
 }
 
-/* Each member has a complex square, two pointers, and b + 1 integers. A panel needs no more. */
+/* Each member has three complex squares, a pointer and an integer. A panel needs no more. */
 static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking sizes,
                             bool is_complex, int count)
 {
@@ -29,7 +30,7 @@ static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking si
     (void)size;
     (void)is_complex;
     const int64_t b = sizes.half_bandwidth;
-    return (count > 1 ? count : 1) * 2 * (b * b + b + 1);
+    return (count > 1 ? count : 1) * (6 * b * b + 2);
 }
 
 static void multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
@@ -95,26 +96,27 @@ static void update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
 }
 
 static void invert(fd_device *device, int count, fd_view a, const double *shifts, fd_series s,
-                   fd_series terms, fd_view scratch)
+                   fd_series carriers, fd_series terms, fd_view scratch)
 {
     fd_cuda *cuda = fd_cuda_enter(device);
-    const int64_t columns = a.rows * count;
-    const int size = (int)a.rows;
-    const fd_view factors = fd_packed_view(scratch.data, a.rows, columns, true);
-    double **factor_pointers = (double **)fd_entry(factors, 0, columns);
-    double **inverse_pointers = factor_pointers + count;
-    int *pivots = (int *)(inverse_pointers + count);
-    int *infos = pivots + columns;
+    const int64_t size = a.rows;
+    const int64_t columns = size * count;
+    const fd_view factors = fd_packed_view(scratch.data, size, columns, true);
+    const fd_view upper = fd_subview(factors, 0, columns, size, columns);
+    const fd_view lower = fd_subview(factors, 0, 2 * columns, size, columns);
+    double **pointers = (double **)fd_entry(factors, 0, 3 * columns);
+    int *infos = (int *)(pointers + count);
     if (cuda &&
-        FD_CUDA_LAUNCH(cuda, band_systems, a.rows * columns, a, shifts, s.first, s.step, factors,
-                       factor_pointers, inverse_pointers, pivots) &&
-        FD_CUBLAS(cuda, cublasZgetrfBatched, cuda->blas, size,
-                  (cuDoubleComplex *const *)factor_pointers, size, NULL, infos, count) &&
-        FD_CUDA_LAUNCH(cuda, band_terms, columns, factors, terms.first.data, terms.step)) {
-        (void)FD_CUBLAS(cuda, cublasZgetriBatched, cuda->blas, size,
-                        (const cuDoubleComplex *const *)factor_pointers, size, pivots,
-                        (cuDoubleComplex *const *)inverse_pointers, (int)s.first.stride, infos,
-                        count);
+        FD_CUDA_LAUNCH(cuda, band_systems, size * columns, a, shifts, s.first, s.step, factors,
+                       pointers) &&
+        FD_CUBLAS(cuda, cublasZgetrfBatched, cuda->blas, (int)size,
+                  (cuDoubleComplex *const *)pointers, (int)size, NULL, infos, count) &&
+        FD_CUDA_LAUNCH(cuda, band_terms, columns, factors, carriers.first, carriers.step,
+                       terms.first.data, terms.step) &&
+        FD_CUDA_LAUNCH(cuda, band_inverses, columns, factors, upper, lower)) {
+        multiply(device, count, 1, FD_PLAIN,
+                 (fd_series){fd_subview(upper, 0, 0, size, size), size * size}, FD_PLAIN,
+                 (fd_series){fd_subview(lower, 0, 0, size, size), size * size}, false, s);
     }
 }
 

@@ -9,11 +9,17 @@
  * The pivots of the first sweep are those of an unpivoted factorisation of B - shift. Each lies
  * below the real axis, so their principal logarithms add up to the right branch. */
 
+#include <math.h>
+
 #include "base/dense.h"
 #include "engines/band/band.h"
 
 /* Rows times shifts below which a second thread is not worth waking: about 20 microseconds. */
 enum { THREADED_SWEEP = 100 };
+
+/* In 700 random relabellings of each model in tests/band/extremes.c, the worst error was twice
+ * what the gain alone admitted. */
+static const double gain_margin = 4;
 
 static fd_series from_member(fd_series series, int64_t first)
 {
@@ -44,8 +50,10 @@ static void sweep_upward(const fd_band *band, int count, const fd_sweeps *sweeps
     const int64_t b = band->half_bandwidth;
     for (int64_t k = band->blocks - 1; k >= 0; k--) {
         fd_series g = fd_squares_at(sweeps->diagonal, k);
-        if (k + 1 < band->blocks) {
-            const fd_series l = fd_squares_at(sweeps->down, k);
+        fd_series l = fd_squares_at(sweeps->down, k);
+        if (k + 1 == band->blocks) {
+            l.first.rows = 0;
+        } else {
             ops->multiply(device, count, -1, FD_PLAIN, fd_squares_at(sweeps->diagonal, k + 1),
                           FD_ADJOINT, coupling(band, k), false, l);
             ops->multiply(device, count, 1, FD_PLAIN, coupling(band, k), FD_PLAIN, l, false, g);
@@ -55,7 +63,7 @@ static void sweep_upward(const fd_band *band, int count, const fd_sweeps *sweeps
                                  sweeps->terms.step};
         g.first.rows = g.first.columns = rows;
         ops->invert(device, count, fd_subview(band->matrix, k * b, k * b, rows, rows),
-                    sweeps->shifts.data, g, terms, band->scratch.memory);
+                    sweeps->shifts.data, g, l, terms, band->scratch.memory);
     }
 }
 
@@ -96,6 +104,22 @@ static void sweep_all(const fd_band *band, int count, bool traces)
     }
 }
 
+/* The downward sweep multiplies an error of u |G| by up to the gain, and that is no backward
+ * error. One of u gain/|G| would do as much, and 1/|G| is the distance to the nearest level. */
+static fd_resolvent read_summary(const double *summary, double complex shift, bool traces)
+{
+    fd_resolvent result = {fd_load(summary + FD_SUMMARY_TRACE, true),
+                           fd_load(summary + FD_SUMMARY_LOG_DETERMINANT, true),
+                           summary[FD_SUMMARY_GROWTH]};
+    if (traces) {
+        const double height = cimag(shift);
+        const double distance =
+            height > 0 ? fmax(height, sqrt(height) / sqrt(fabs(cimag(result.trace)))) : INFINITY;
+        result.growth += gain_margin * summary[FD_SUMMARY_GAIN] * fmin(distance, result.growth);
+    }
+    return result;
+}
+
 fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shifts, bool traces,
                            fd_resolvent *results)
 {
@@ -117,10 +141,7 @@ fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shift
     device->memory->download(device, sweeps->summaries, summaries);
     FD_TRY(fd_device_wait(band->base.solver, device));
     for (int i = 0; i < count; i++) {
-        const double *summary = fd_entry(summaries, 0, i);
-        results[i] =
-            (fd_resolvent){fd_load(summary + FD_SUMMARY_TRACE, true),
-                           fd_load(summary + FD_TERM_LOGARITHM, true), summary[FD_TERM_GROWTH]};
+        results[i] = read_summary(fd_entry(summaries, 0, i), shifts[i], traces);
     }
     return FDGPU_OK;
 }

@@ -1,9 +1,9 @@
 /* Gauss-Jordan inversion of small complex blocks with no pivoting, one rank-1 update a pivot. */
 #include <math.h>
-#include <string.h>
 
 #include "base/dense.h"
 #include "device/cpu/band/ops.h"
+#include "kernels/band_summaries.h"
 
 static double magnitude(const double *z)
 {
@@ -21,6 +21,21 @@ static void add_shifted(fd_view a, const double *shift, fd_view s)
             fd_put(s, i, j, fd_get(s, i, j) + value);
             fd_put(s, j, i, fd_get(s, j, i) + conj(value));
         }
+    }
+}
+
+static void start_terms(fd_view carrier, fd_view terms)
+{
+    for (int64_t i = 0; i < terms.columns; i++) {
+        const double *column = fd_entry(carrier, 0, i);
+        double square = 0;
+#pragma omp simd reduction(+ : square)
+        for (int64_t k = 0; k < 2 * carrier.rows; k++) {
+            square += column[k] * column[k];
+        }
+        *fd_entry(terms, FD_TERM_CARRIER, i) = square;
+        *fd_entry(terms, FD_TERM_MULTIPLIERS, i) = 0;
+        *fd_entry(terms, FD_TERM_GROWTH, i) = 0;
     }
 }
 
@@ -55,7 +70,9 @@ static void eliminate(fd_view s, int64_t k, fd_view terms)
         below[0] = below[1] = beside[0] = beside[1] = 0;
     }
     for (int64_t i = k + 1; i < s.rows; i++) {
+        const double multiplier = magnitude(column[i]) * magnitude(reciprocal);
         *fd_entry(terms, FD_TERM_GROWTH, i) += magnitude(column[i]) * magnitude(row[i]);
+        *fd_entry(terms, FD_TERM_MULTIPLIERS, i) += multiplier * multiplier;
     }
     column[k][0] = 1;
     column[k][1] = 0;
@@ -67,41 +84,26 @@ static void eliminate(fd_view s, int64_t k, fd_view terms)
 }
 
 void fd_cpu_invert_blocks(fd_device *device, int count, fd_view a, const double *shifts,
-                          fd_series s, fd_series terms, fd_view scratch)
+                          fd_series s, fd_series carriers, fd_series terms, fd_view scratch)
 {
     (void)device;
     (void)scratch;
     for (int64_t member = 0; member < count; member++) {
         add_shifted(a, shifts + 2 * member, fd_member(s, member));
-        for (int64_t k = 0; k < a.rows; k++) {
-            *fd_entry(fd_member(terms, member), FD_TERM_GROWTH, k) = 0;
-        }
+        start_terms(fd_member(carriers, member), fd_member(terms, member));
         for (int64_t k = 0; k < a.rows; k++) {
             eliminate(fd_member(s, member), k, fd_member(terms, member));
         }
     }
 }
 
-static void summarise_member(fd_view terms, fd_view blocks, double *summary)
-{
-    double sums[FD_SUMMARY_SIZE] = {0};
-    for (int64_t i = 0; i < terms.columns; i++) {
-        const double *term = fd_entry(terms, 0, i);
-        sums[FD_TERM_LOGARITHM] += term[FD_TERM_LOGARITHM];
-        sums[FD_TERM_ANGLE] += term[FD_TERM_ANGLE];
-        sums[FD_TERM_GROWTH] = fmax(sums[FD_TERM_GROWTH], term[FD_TERM_GROWTH]);
-        sums[FD_SUMMARY_TRACE] += fd_entry(blocks, i % blocks.rows, i)[0];
-        sums[FD_SUMMARY_TRACE + 1] += fd_entry(blocks, i % blocks.rows, i)[1];
-    }
-    memcpy(summary, sums, sizeof sums);
-}
-
 void fd_cpu_summarise(fd_device *device, int count, fd_series terms, fd_series blocks,
                       double *summaries)
 {
     (void)device;
-    for (int64_t member = 0; member < count; member++) {
-        summarise_member(fd_member(terms, member), fd_member(blocks, member),
-                         summaries + member * FD_SUMMARY_SIZE);
+    const fd_band_summaries_job job = {terms.first, blocks.first, terms.step, blocks.step,
+                                       summaries};
+    for (int member = 0; member < count; member++) {
+        fd_band_summaries_item(job, member);
     }
 }

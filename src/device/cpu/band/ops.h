@@ -19,7 +19,7 @@ int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int 
 void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch);
 void fd_cpu_invert_blocks(fd_device *device, int count, fd_view a, const double *shifts,
-                          fd_series s, fd_series terms, fd_view scratch);
+                          fd_series s, fd_series carriers, fd_series terms, fd_view scratch);
 void fd_cpu_summarise(fd_device *device, int count, fd_series terms, fd_series blocks,
                       double *summaries);
 
