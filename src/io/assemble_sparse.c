@@ -82,7 +82,7 @@ static void scatter_keys(const sorting *sort)
         uint32_t *places = sort->places + share * sort->run_count;
         const int64_t end = share_start(sort, share + 1);
         for (int64_t entry = share_start(sort, share); entry < end; entry++) {
-            if (entry + 2 * LOOK_AHEAD < end) {
+            if (entry + LOOK_AHEAD + LOOK_AHEAD < end) {
                 const uint64_t *ahead = listing->positions + entry + LOOK_AHEAD;
                 __builtin_prefetch(places + run_of(listing, ahead[LOOK_AHEAD]));
                 __builtin_prefetch(sort->keys + places[run_of(listing, ahead[0])]);

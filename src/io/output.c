@@ -10,7 +10,7 @@
 #include "io/fields.h"
 #include "io/target.h"
 
-/* On the digits of a density matrix, zlib's default level saves 6% more and takes 5 times as long.
+/* On the digits of a density matrix, zlib's default level saves 8% more and takes 5 times as long.
  */
 enum { COMPRESSION_LEVEL = 1, GZIP_WINDOW = 15 + 16, MEMORY_LEVEL = 8 };
 

@@ -2,9 +2,9 @@
 
 #include "base/memory.h"
 
-/* What a stream may hold before it counts as endless: 16 MiB take 0.15 s when all lines are blank,
- * and no writer spends 1 KiB on an entry. */
-enum { STREAM_ALLOWANCE = 16 << 20, ALLOWANCE_PER_ENTRY = 1 << 10 };
+/* What a stream may hold before it counts as endless: 8 MiB of blank lines take 0.1 s, and cover
+ * the blocks that are taken but not yet scanned. No writer spends 1 KiB on an entry. */
+enum { STREAM_ALLOWANCE = 8 << 20, ALLOWANCE_PER_ENTRY = 1 << 10 };
 
 static uint32_t code_unit(const fd_text *text, const unsigned char *bytes)
 {
@@ -102,7 +102,7 @@ fdgpu_status fd_text_fill(fd_text *text)
     if (text->source->is_stream && text->source->delivered / (int64_t)text->unit >
                                        STREAM_ALLOWANCE + ALLOWANCE_PER_ENTRY * text->entries) {
         return fd_source_refuse_growth(text->source, text->line,
-                                       "the stream expands without end: it is past the limit of 16 "
+                                       "the stream expands without end: it is past the limit of 8 "
                                        "MiB and 1 KiB for each entry");
     }
     text->filled -= (size_t)(text->end - text->buffer);
