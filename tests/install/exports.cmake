@@ -1,0 +1,15 @@
+# The library exports the functions of fdgpu.h, and nothing else.
+file(READ ${SOURCE}/include/fdgpu.h header)
+string(REGEX MATCHALL "\nFDGPU_API [^(]*" declared "${header}")
+list(TRANSFORM declared REPLACE ".*[ *]" "")
+
+execute_process(COMMAND ${NM} --dynamic --defined-only ${LIBRARY} OUTPUT_VARIABLE symbols
+                COMMAND_ERROR_IS_FATAL ANY)
+string(REGEX MATCHALL "[^ \n]+\n" exported "${symbols}")
+list(TRANSFORM exported STRIP)
+
+list(SORT declared)
+list(SORT exported)
+if(NOT exported OR NOT exported STREQUAL declared)
+  message(FATAL_ERROR "declared: ${declared}\nexported: ${exported}")
+endif()
