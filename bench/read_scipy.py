@@ -46,8 +46,7 @@ def main() -> None:
     for path in sorted(Path(sys.argv[2]).glob("*.mtx")):
         size = path.stat().st_size / 1e6
         turns = [
-            (time_fdgpu(library, solver, path), time_scipy(mmread, path))
-            for _ in range(REPEATS)
+            (time_fdgpu(library, solver, path), time_scipy(mmread, path)) for _ in range(REPEATS)
         ]
         ours = size / statistics.median(turn[0] for turn in turns)
         theirs = size / statistics.median(turn[1] for turn in turns)
