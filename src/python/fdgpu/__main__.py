@@ -1,0 +1,3 @@
+from _fdgpu import main
+
+main()
