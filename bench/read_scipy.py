@@ -50,9 +50,7 @@ def main() -> None:
         ]
         ours = size / statistics.median(turn[0] for turn in turns)
         theirs = size / statistics.median(turn[1] for turn in turns)
-        print(
-            f"{path.stem:16} {size:7.1f} {ours:11.0f} {theirs:11.0f} {ours / theirs:6.2f}"
-        )
+        print(f"{path.stem:16} {size:7.1f} {ours:11.0f} {theirs:11.0f} {ours / theirs:6.2f}")
     library.fdgpu_destroy(solver)
 
 
