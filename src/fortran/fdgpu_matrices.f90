@@ -11,9 +11,10 @@ module fdgpu_matrices
     public :: translation, translate, adopt
 
     integer, parameter :: NO_MATRIX = -1
-    integer, parameter :: NOT_SQUARE = 1, STRIDED = 2, TOO_SHORT = 3
-    character(*), parameter :: faults(3) = [character(80) :: "is not square", &
-        "is an array section with a stride", "has fewer indices or values than its starts count"]
+    integer, parameter :: NOT_SQUARE = 1, STRIDED = 2, TOO_SHORT = 3, UNALLOCATED = 4
+    character(*), parameter :: faults(4) = [character(80) :: "is not square", &
+        "is an array section with a stride", "has fewer indices or values than its starts count", &
+        "has an array that is not allocated"]
 
     type :: fdgpu_matrix
         integer :: scalar = FDGPU_REAL, layout = NO_MATRIX, triangle = FDGPU_FULL, index_base = 1
@@ -93,8 +94,9 @@ contains
         integer, intent(in), optional :: triangle
         real(c_double), pointer :: a(:, :)
         integer :: next
-        matrix = dense_shape(FDGPU_REAL, shape(values), triangle)
-        if (size(values) == 0 .or. matrix%fault /= 0) return
+        matrix = fdgpu_matrix(layout=FDGPU_DENSE_LAYOUT, fault=UNALLOCATED)
+        if (associated(values)) matrix = dense_shape(FDGPU_REAL, shape(values), triangle)
+        if (matrix%size == 0 .or. matrix%fault /= 0) return
         a => values(:, :) ! counts from 1
         next = min(2, size(a, 1))
         call locate_dense(matrix, c_loc(a(1, 1)), c_loc(a(next, 1)), c_loc(a(1, next)))
@@ -105,19 +107,26 @@ contains
         integer, intent(in), optional :: triangle
         complex(c_double_complex), pointer :: a(:, :)
         integer :: next
-        matrix = dense_shape(FDGPU_COMPLEX, shape(values), triangle)
-        if (size(values) == 0 .or. matrix%fault /= 0) return
+        matrix = fdgpu_matrix(layout=FDGPU_DENSE_LAYOUT, fault=UNALLOCATED)
+        if (associated(values)) matrix = dense_shape(FDGPU_COMPLEX, shape(values), triangle)
+        if (matrix%size == 0 .or. matrix%fault /= 0) return
         a => values(:, :)
         next = min(2, size(a, 1))
         call locate_dense(matrix, c_loc(a(1, 1)), c_loc(a(next, 1)), c_loc(a(1, next)))
     end function
 
-    type(fdgpu_matrix) function sparse_shape(layout, indices, triangle, index_base) result(matrix)
+    type(fdgpu_matrix) function sparse_shape(layout, indices, has_others, triangle, index_base) &
+        result(matrix)
         integer, intent(in) :: layout
         integer(c_int32_t), pointer, intent(in) :: indices(:)
+        logical, intent(in) :: has_others
         integer, intent(in), optional :: triangle, index_base
         matrix%layout = merge(layout, huge(layout), layout == FDGPU_CSC .or. layout == FDGPU_CSR)
-        matrix%indices => indices(:)
+        if (has_others .and. associated(indices)) then
+            matrix%indices => indices(:)
+        else
+            matrix%fault = UNALLOCATED
+        end if
         if (present(triangle)) matrix%triangle = triangle
         if (present(index_base)) matrix%index_base = index_base
     end function
@@ -130,7 +139,9 @@ contains
         real(c_double), pointer, intent(in) :: values(:)
         integer, intent(in), optional :: triangle, index_base
         type(fdgpu_matrix) :: matrix
-        matrix = sparse_shape(layout, indices, triangle, index_base)
+        matrix = sparse_shape(layout, indices, associated(starts) .and. associated(values), &
+                              triangle, index_base)
+        if (matrix%fault /= 0) return
         matrix%size = size(starts) - 1
         matrix%starts => starts(:)
         matrix%real_values => values(:)
@@ -144,7 +155,9 @@ contains
         complex(c_double_complex), pointer, intent(in) :: values(:)
         integer, intent(in), optional :: triangle, index_base
         type(fdgpu_matrix) :: matrix
-        matrix = sparse_shape(layout, indices, triangle, index_base)
+        matrix = sparse_shape(layout, indices, associated(starts) .and. associated(values), &
+                              triangle, index_base)
+        if (matrix%fault /= 0) return
         matrix%scalar = FDGPU_COMPLEX
         matrix%size = size(starts) - 1
         matrix%starts => starts(:)
@@ -159,7 +172,9 @@ contains
         real(c_double), pointer, intent(in) :: values(:)
         integer, intent(in), optional :: triangle, index_base
         type(fdgpu_matrix) :: matrix
-        matrix = sparse_shape(layout, indices, triangle, index_base)
+        matrix = sparse_shape(layout, indices, associated(starts) .and. associated(values), &
+                              triangle, index_base)
+        if (matrix%fault /= 0) return
         matrix%size = size(starts) - 1
         matrix%narrow_starts => starts(:)
         matrix%real_values => values(:)
@@ -173,7 +188,9 @@ contains
         complex(c_double_complex), pointer, intent(in) :: values(:)
         integer, intent(in), optional :: triangle, index_base
         type(fdgpu_matrix) :: matrix
-        matrix = sparse_shape(layout, indices, triangle, index_base)
+        matrix = sparse_shape(layout, indices, associated(starts) .and. associated(values), &
+                              triangle, index_base)
+        if (matrix%fault /= 0) return
         matrix%scalar = FDGPU_COMPLEX
         matrix%size = size(starts) - 1
         matrix%narrow_starts => starts(:)
@@ -238,7 +255,7 @@ contains
                                matrix%leading_dimension, c_null_ptr, c_null_ptr, c_null_ptr)
         count = matrix%size
         if (matrix%layout /= FDGPU_DENSE_LAYOUT .and. matrix%size > 0) then
-            allocate (room%starts(matrix%size + 1), stat=status)
+            allocate (room%starts(matrix%size + 1), source=0_c_int64_t, stat=status)
             if (status /= 0) then
                 status = refuse(solver, FDGPU_ERROR_MEMORY, "there is no memory for "//name)
                 return

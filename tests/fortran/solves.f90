@@ -61,7 +61,8 @@ contains
     subroutine dense_views()
         type(ring) :: r
         type(fdgpu_result) :: result
-        complex(dp), target :: h(0:n + 4, -1:n), p(n + 1, n), exact(n, n)
+        complex(dp), target :: h(0:n + 4, -1:n), p(n + 1, n), exact(n, n), empty(0, 0)
+        real(dp), pointer :: absent(:, :) => null()
         real(dp) :: distance
         integer :: j
         r = make_ring(0.4_dp, 0.0_dp)
@@ -83,7 +84,9 @@ contains
         call refused(fdgpu_solve(solver, fdgpu_dense(p(1:4:2, 1:2)), result), &
                      FDGPU_ERROR_ARGUMENT, "stride")
         call refused(fdgpu_solve(solver, r%h, result, density=p(:3, :3)), FDGPU_ERROR_INPUT, "size")
-        call refused(fdgpu_solve(solver, r%h(:0, :0), result), FDGPU_ERROR_ARGUMENT, "size 0")
+        call refused(fdgpu_solve(solver, empty, result), FDGPU_ERROR_ARGUMENT, "size 0")
+        call refused(fdgpu_solve(solver, fdgpu_dense(absent), result), FDGPU_ERROR_ARGUMENT, &
+                     "not allocated")
     end subroutine
 
     subroutine sparse_views()
