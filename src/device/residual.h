@@ -137,18 +137,51 @@ FD_POINTWISE fd_wide fd_subtract_quotient(fd_wide sum, fd_wide numerator, fd_wid
     return result;
 }
 
-/* fd_accurate_residual is off by less than this, beside its own last bit: an exponential that is
- * wrong by one unit in the last place moves the target by at most 2^-54. */
-#define FD_RESIDUAL_UNCERTAINTY 6e-17
+/* 24 e^-a to a relative 1e-18, for a >= 0. With a = k log 2 - r, it is Taylor's series in r, whose
+ * first terms are whole numbers and are taken in double-double. */
+FD_POINTWISE fd_wide fd_scaled_decay(double a)
+{
+    const fd_wide log_2 = {0.6931471805599453, 2.3190468138462996e-17};
+    const double underflow = 800;
+    const double capped = a < underflow ? a : underflow;
+    const double k = (double)(int)(capped / log_2.high + 0.5);
+    const fd_wide rough = fd_wide_dot(k, log_2.high, -1, capped);
+    const fd_wide r = fd_exact_sum(rough.high, rough.low + k * log_2.low);
+    fd_wide sum = {1, 0};
+    for (int m = 15; m > 4; m--) {
+        sum.high = 1 + sum.high * r.high * (1.0 / m);
+    }
+    for (int m = 4, coefficient = 4; m > 0; coefficient *= --m) {
+        const double cross = sum.low * r.high + sum.high * r.low;
+        sum = fd_wide_dot(sum.high, r.high, coefficient, 1);
+        sum.low += cross;
+    }
+    const double scale = ldexp(1.0, -(int)k);
+    const fd_wide result = {fma(sum.high, scale, 0.0), sum.low * scale};
+    return result;
+}
+
+FD_POINTWISE fd_wide fd_accurate_target(bool is_step, double x)
+{
+    const fd_wide limit = {x < 0 ? 1.0 : x > 0 ? 0.0 : 0.5, 0};
+    if (is_step || x == 0) {
+        return limit;
+    }
+    const fd_wide decay = fd_scaled_decay(fabs(x));
+    const fd_wide tail = {x < 0 ? decay.high : -decay.high, x < 0 ? decay.low : -decay.low};
+    fd_wide denominator = fd_exact_sum(24, decay.high);
+    denominator.low += decay.low;
+    return fd_subtract_quotient(limit, tail, denominator);
+}
+
+/* fd_accurate_residual is off by less than this, beside its own last bit. */
+#define FD_RESIDUAL_UNCERTAINTY 1e-18
 
 /* r(x) in double-double arithmetic. Terms of size 1 cancel to 1e-13, and doubles would leave two
- * digits of that. */
+ * digits of that. Even the last bit of exp() would keep Newton's method from settling there. */
 FD_POINTWISE double fd_accurate_residual(fd_expansion expansion, double x)
 {
-    const double power = expansion.is_step && x != 0 ? 0 : exp(-fabs(x));
-    const fd_wide limit = {x < 0 ? 1.0 : 0.0, 0};
-    const fd_wide tail = {x < 0 ? power : -power, 0};
-    fd_wide sum = fd_subtract_quotient(limit, tail, fd_exact_sum(1, power));
+    fd_wide sum = fd_accurate_target(expansion.is_step, x);
     for (int64_t j = 0; j < expansion.count; j++) {
         const fd_term term = expansion.terms[j];
         const fd_wide offset = fd_exact_sum(x, -term.pole_re);

@@ -145,11 +145,11 @@ static void update_term(const pole_sums *sums, int i, fd_term *term)
     }
 }
 
-FD_INLINE void newton_step(fd_fit *fit, const double *residual)
+FD_INLINE void newton_step(fd_fit *fit, const double *residual, bool find_level)
 {
     double loads[FD_MAX_NODES] = {0};
     node_weights(fit, loads);
-    if (fit->y_is_fixed) {
+    if (find_level) {
         fit->level = common_level(fit, loads, residual);
     }
     for (int j = 1; j <= 2 * fit->n; j++) {
@@ -168,16 +168,16 @@ FD_INLINE void newton_step(fd_fit *fit, const double *residual)
     }
 }
 
-FD_WIDE static void wide_newton_step(fd_fit *fit, const double *residual)
+FD_WIDE static void wide_newton_step(fd_fit *fit, const double *residual, bool find_level)
 {
-    newton_step(fit, residual);
+    newton_step(fit, residual, find_level);
 }
 
-void fd_newton_step(fd_fit *fit, const double *residual)
+void fd_newton_step(fd_fit *fit, const double *residual, bool find_level)
 {
     if (fd_has_wide_vectors()) {
-        wide_newton_step(fit, residual);
+        wide_newton_step(fit, residual, find_level);
     } else {
-        newton_step(fit, residual);
+        newton_step(fit, residual, find_level);
     }
 }

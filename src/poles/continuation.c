@@ -15,8 +15,8 @@ static const double longest_stride = 2;
 static const double stride_growth = 1.3; /* for each step fewer than aimed at */
 static const double path_tolerance = 1e-2;
 
-/* With residuals in plain doubles, 13 to 25 poles stall between 1e-12 and 1e-13. */
-static const double accurate_below = 1e-11;
+/* A Newton step on the noise of plain doubles has a second-order term of up to 1e-11. */
+static const double accurate_below = 1e-9;
 
 /* Enough for the extrema at the greatest error, which are far apart. */
 enum { SEED_DENSITY = 4 };
@@ -163,8 +163,7 @@ static bool interpolate_y(const path *trail, double y, fd_fit *fit)
         *(end > asinh(-y) ? &short_of : &beyond) = middle;
     }
     predict(trail, level_at(beyond), fit);
-    fit->nodes[0] = -y;
-    fit->y_is_fixed = true;
+    fd_fit_fix_y(fit, y);
     return correct(fit) >= 0;
 }
 

@@ -23,12 +23,6 @@ static double least_y(const search *work)
     return work->gap > 0 ? FD_LEAST_STEP_REACH * work->gap : 1;
 }
 
-static void fix_y(fd_fit *fit, double y)
-{
-    fit->nodes[0] = -y;
-    fit->y_is_fixed = true;
-}
-
 /* As fd_continue, for either target. */
 static fdgpu_status approach(search *work, int n, double error, double y)
 {
@@ -44,7 +38,7 @@ static fdgpu_status approach(search *work, int n, double error, double y)
         fd_zolotarev(n, greatest, work->gap, &work->fit);
     } else {
         fd_zolotarev(n, fd_zolotarev_level(n, reach, least, greatest), work->gap, &work->fit);
-        fix_y(&work->fit, y);
+        fd_fit_fix_y(&work->fit, y);
     }
     return FDGPU_OK;
 }
@@ -54,22 +48,22 @@ static fdgpu_status approach(search *work, int n, double error, double y)
 static fdgpu_status polish(search *work, double error)
 {
     enum { ATTEMPTS = 8 };
+    const double used_margin = 0.7; /* the rest is for extrema that lie beside the nodes */
     const fd_fit rough = work->fit;
     fd_fit *fit = &work->fit;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const double margin = margin_of(rough.y_is_fixed ? rough.level : error) * pow(1.5, attempt);
         *fit = rough;
         fit->level = rough.y_is_fixed ? rough.level : error - margin;
-        if (fd_equioscillate(fit, margin - FD_RESIDUAL_UNCERTAINTY, true) < 0) {
+        if (fd_equioscillate(fit, used_margin * margin, true) < 0) {
             continue;
         }
-        /* Two margins, so that a request for this error in turn reaches this y. */
-        const double reached = fmin(fit->level + 2 * margin, FD_GREATEST_ERROR);
-        work->error = rough.y_is_fixed ? fmax(reached, error) : error;
         fdgpu_certificate found;
         FD_TRY(fd_measure(work->solver, work->device, fd_fit_expansion(fit), fd_fit_domain(fit),
-                          work->error, &found));
-        if (found.optimal && found.error + FD_RESIDUAL_UNCERTAINTY <= work->error) {
+                          error, &found));
+        const double bound = found.error + FD_RESIDUAL_UNCERTAINTY;
+        work->error = rough.y_is_fixed ? fmax(bound, error) : error;
+        if (found.optimal && bound <= work->error) {
             return FDGPU_OK;
         }
     }
@@ -87,7 +81,7 @@ static fdgpu_status solve(search *work, int n, double error, double y)
     const bool at_greatest = !fit->y_is_fixed && (fit->level > error || error == FD_GREATEST_ERROR);
     FD_TRY(polish(work, at_greatest ? FD_GREATEST_ERROR : error));
     if (fd_fit_y(fit) < y && !at_greatest) { /* the last digits took y away */
-        fix_y(fit, y);
+        fd_fit_fix_y(fit, y);
         return polish(work, error);
     }
     return FDGPU_OK;
@@ -167,6 +161,11 @@ static fdgpu_status given_n_and_y(search *work, int n, double y)
 {
     FD_TRY(solve(work, nearest_n(work, n), FD_LEAST_ERROR, y));
     if (work->fit.n == n && fd_fit_y(&work->fit) >= y) {
+        /* Three margins, so that a request for this error in turn reaches this y. */
+        const double raised = work->fit.level + 3 * margin_of(work->fit.level);
+        if (work->fit.y_is_fixed) {
+            work->error = fmax(work->error, fmin(raised, FD_GREATEST_ERROR));
+        }
         return FDGPU_OK;
     }
     FD_TRY(solve_fewest(work, y, FD_GREATEST_ERROR));

@@ -27,6 +27,12 @@ static inline double fd_fit_y(const fd_fit *fit)
     return -fit->nodes[0];
 }
 
+static inline void fd_fit_fix_y(fd_fit *fit, double y)
+{
+    fit->nodes[0] = -y;
+    fit->y_is_fixed = true;
+}
+
 static inline double fd_fit_sign(const fd_fit *fit, int node)
 {
     return (node + fit->n) % 2 ? -1 : 1;
@@ -49,8 +55,9 @@ double fd_zolotarev_reach(int n, double level);
 double fd_zolotarev_level(int n, double reach, double low, double high);
 
 /* cauchy.c: one step of Newton's method on the equations at the nodes, which stay where they are.
- * `residual` holds r at all 2n + 1. */
-void fd_newton_step(fd_fit *fit, const double *residual);
+ * `residual` holds r at all 2n + 1. With `find_level` the level is an unknown too, and x_0 has an
+ * equation. */
+void fd_newton_step(fd_fit *fit, const double *residual, bool find_level);
 
 /* remez.c: iterates until every node is an extremum within `tolerance` of the level. Returns the
  * number of steps, or -1 if they diverge. Only an `accurate` residual gets below 1e-14. */

@@ -3,7 +3,8 @@
  * they will be. */
 #include "poles/minimax.h"
 
-/* Deviation from the level, relative to it, below which the nodes move. */
+/* Deviation from the level, relative to it, below which the nodes, and with a fixed y the level,
+ * move. */
 static const double nearly_level = 0.5;
 
 /* A node goes at most this part of the way to a neighbour, so the nodes keep their order. */
@@ -11,7 +12,7 @@ static const double longest_move = 0.4;
 
 /* A step that leads far from the level is no failure yet: at small errors its second-order term can
  * be a million levels, and the next step removes that. */
-enum { MOST_STEPS = 16, MOST_SETBACKS = 2, MOST_END_STEPS = 8 };
+enum { MOST_STEPS = 24, MOST_SETBACKS = 2, MOST_END_STEPS = 8 };
 
 typedef struct {
     double value[FD_MAX_NODES];
@@ -29,11 +30,11 @@ static void evaluate(const fd_fit *fit, bool accurate, node_jets *jets)
     }
 }
 
-/* The largest deviation from the level, or infinity if the fit has broken down. */
+/* The largest deviation from the level beyond x_0, or infinity if the fit has broken down. */
 static double deviation(const fd_fit *fit, const double *residual)
 {
     double largest = 0;
-    for (int j = fit->y_is_fixed ? 0 : 1; j <= 2 * fit->n; j++) {
+    for (int j = 1; j <= 2 * fit->n; j++) {
         const double size = fabs(residual[j] - fd_fit_sign(fit, j) * fit->level);
         if (isnan(size)) {
             return INFINITY;
@@ -102,18 +103,20 @@ int fd_equioscillate(fd_fit *fit, double tolerance, bool accurate)
         const double defect = deviation(fit, jets.value);
         const bool is_nearly_level = defect < nearly_level * fit->level;
         setbacks += !is_nearly_level && defect > previous;
-        previous = defect;
+        previous = is_nearly_level ? INFINITY : defect;
         if (!(fit->level > 0) || defect > 1 || setbacks > MOST_SETBACKS) {
             return -1;
         }
         if (is_nearly_level) {
             const double change = move_nodes(fit, &jets);
-            const bool has_end = fit->y_is_fixed || find_left_end(fit, tolerance, accurate);
+            const double end_excess = jets.value[0] - fd_fit_sign(fit, 0) * fit->level;
+            const bool has_end = fit->y_is_fixed ? fabs(end_excess) <= tolerance
+                                                 : find_left_end(fit, tolerance, accurate);
             if (has_end && defect + change <= tolerance) {
                 return step;
             }
         }
-        fd_newton_step(fit, jets.value);
+        fd_newton_step(fit, jets.value, fit->y_is_fixed && is_nearly_level);
     }
     return -1;
 }

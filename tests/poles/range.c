@@ -1,5 +1,6 @@
 /* The corners of the range are answered, and a request beyond it names one that is. */
 #include "sets.h"
+#include "support/random.h"
 
 static const fdgpu_method minimax = FDGPU_METHOD_MINIMAX;
 static const fdgpu_method step = FDGPU_METHOD_STEP;
@@ -25,6 +26,19 @@ static void check_corners(pole_shop shop, uint64_t *seed)
         const fdgpu_pole_set wide = obtain_set(shop, step, 100, 0, 0.1, gap);
         check_error(&narrow, seed);
         check_error(&wide, seed);
+    }
+}
+
+/* Few poles near the least error are the worst conditioned of all. */
+static void check_hardest_corner(pole_shop shop, uint64_t *seed)
+{
+    for (int trial = 0; trial < 140; trial++) {
+        const int n = 14 + trial % 7;
+        const double error = random_uniform(seed, 1.02e-13, 2e-13);
+        const double y = minimax_set(shop, n, 0, error).y;
+        const double found = minimax_set(shop, n, y, 0).error;
+        CHECK_NEAR(found, error, 2e-15);
+        CHECK(minimax_set(shop, 0, y, found).n == n);
     }
 }
 
@@ -94,6 +108,7 @@ int main(void)
     const pole_shop shop = open_shop();
     uint64_t seed = 5;
     check_corners(shop, &seed);
+    check_hardest_corner(shop, &seed);
     check_least_error(shop);
     check_refusals(shop);
     close_shop(shop);
