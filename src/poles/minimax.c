@@ -98,20 +98,27 @@ static int nearest_n(const search *work, int n)
     return n == 1 && work->gap == 0 ? 2 : n;
 }
 
-/* A lower bound that is seldom short by more than one, from two limits. At y = 1 each pole divides
- * the error by at most Halphen's constant, as for e^-x. For large y the set is Zolotarev's with an
- * effective gap; the formula is a fit from above, within 4% at all errors. */
+/* At least the y of n poles. For the Fermi-Dirac function that is Zolotarev's y with an effective
+ * gap, less a term for small y. The constants are a fit from above to 3400 sets over the whole
+ * range, and the pole count that follows is seldom short, and then by one. */
+static double estimate_y(const search *work, int n, double error)
+{
+    const double reach = fd_zolotarev_reach(n, error);
+    if (work->gap > 0) {
+        return work->gap * reach * (1 + 1e-6);
+    }
+    const double depth = log(2 / error);
+    const double gap = 0.366 * depth + 1.05 + 9 / (depth * depth);
+    return gap * (reach - 1.8 * (1 - 2.5 / depth) / reach);
+}
+
 static int fewest_conceivable(const search *work, double y, double error)
 {
-    const double halphen = 9.2891;
-    const double depth = log(2 / error);
-    const double gap =
-        work->gap > 0 ? work->gap * (1 + 1e-6) : 0.366 * depth + 1.05 + 9 / (depth * depth);
-    int low = work->gap > 0 ? 1 : (int)ceil(log(1.1 / error) / log(halphen));
+    int low = nearest_n(work, 1);
     int high = FD_MAX_POLES;
     while (low < high) {
         const int middle = (low + high) / 2;
-        if (gap * fd_zolotarev_reach(middle, error) < y) {
+        if (estimate_y(work, middle, error) < y) {
             low = middle + 1;
         } else {
             high = middle;
