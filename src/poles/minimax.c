@@ -92,10 +92,10 @@ static bool meets(const search *work, double error, double y)
     return work->error <= error && fd_fit_y(&work->fit) >= y;
 }
 
-/* One pole has an error above 0.1 even at y = 1, where two have 0.013. */
-static int nearest_n(const search *work, int n)
+/* At the greatest error one pole reaches only y = 0.83, or 1.05 gaps, so it is never in range. */
+static int nearest_n(int n)
 {
-    return n == 1 && work->gap == 0 ? 2 : n;
+    return n == 1 ? 2 : n;
 }
 
 /* At least the y of n poles. For the Fermi-Dirac function that is Zolotarev's y with an effective
@@ -114,7 +114,7 @@ static double estimate_y(const search *work, int n, double error)
 
 static int fewest_conceivable(const search *work, double y, double error)
 {
-    int low = nearest_n(work, 1);
+    int low = nearest_n(1);
     int high = FD_MAX_POLES;
     while (low < high) {
         const int middle = (low + high) / 2;
@@ -152,7 +152,7 @@ static fdgpu_status given_y_and_error(search *work, double y, double error)
 
 static fdgpu_status given_n_and_error(search *work, int n, double error)
 {
-    FD_TRY(solve(work, nearest_n(work, n), error, least_y(work)));
+    FD_TRY(solve(work, nearest_n(n), error, least_y(work)));
     const bool is_met = meets(work, error, least_y(work));
     if (!is_met || work->fit.n != n) {
         return FD_FAIL(work->solver, FDGPU_ERROR_ARGUMENT,
@@ -166,7 +166,7 @@ static fdgpu_status given_n_and_error(search *work, int n, double error)
 
 static fdgpu_status given_n_and_y(search *work, int n, double y)
 {
-    FD_TRY(solve(work, nearest_n(work, n), FD_LEAST_ERROR, y));
+    FD_TRY(solve(work, nearest_n(n), FD_LEAST_ERROR, y));
     if (work->fit.n == n && fd_fit_y(&work->fit) >= y) {
         /* Three margins, so that a request for this error in turn reaches this y. */
         const double raised = work->fit.level + 3 * margin_of(work->fit.level);
@@ -208,6 +208,6 @@ fdgpu_status fd_append_if_in_range(fdgpu_solver *solver, fd_device *device, fdgp
                                    int n, double error)
 {
     search work = {.solver = solver, .device = device};
-    FD_TRY(solve(&work, nearest_n(&work, n), error, least_y(&work)));
+    FD_TRY(solve(&work, nearest_n(n), error, least_y(&work)));
     return work.fit.n == n && meets(&work, error, least_y(&work)) ? append(&work, table) : FDGPU_OK;
 }

@@ -88,6 +88,7 @@ static void check_refusals(pole_shop shop)
         check_suggestion(shop, minimax, n, 0, 1e-13, 0);
     }
     check_suggestion(shop, minimax, 1, 0, 0.1, 0);
+    check_suggestion(shop, step, 1, 0, 0.1, 3);
     check_suggestion(shop, step, 2, 0, 1e-13, 3);
     check_suggestion(shop, step, 2, 1e6, 0, 3);
     check_suggestion(shop, step, 0, 2, 1e-3, 3);
