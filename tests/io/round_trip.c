@@ -115,6 +115,36 @@ static void check_block_end(fdgpu_solver *solver)
     free(text);
 }
 
+/* An array with a row on each line, and a size line that promises nothing: neither tells the reader
+ * how many entries a block has. The second is in UTF-16 as well. */
+static void check_growth(fdgpu_solver *solver, uint64_t *seed)
+{
+    enum { SIZE = 330, LONGEST = 40 };
+    const square a = random_hermitian(seed, SIZE, false, 1);
+    char *text = test_array((int64_t)SIZE * SIZE, (size_t)2 * LONGEST);
+    test_case("rows of an array");
+    char *end = text + sprintf(text, "%sarray real general\n%d %d\n", BANNER, SIZE, SIZE);
+    for (int k = 0; k < SIZE * SIZE; k++) {
+        end += sprintf(end, "%.17g%s", creal(a.at[k]), (k + 1) % SIZE ? ", " : "\n");
+    }
+    put_text("H", text);
+    check_read(solver, "H", a, NULL);
+
+    test_case("a count of 0");
+    end = text + sprintf(text, "%scoordinate real general\n%d %d 0\n", BANNER, SIZE, SIZE);
+    for (int k = 0; k < SIZE * SIZE; k++) {
+        end += sprintf(end, "%d %d %.17g\n\n", k % SIZE + 1, k / SIZE + 1, creal(a.at[k]));
+    }
+    for (int64_t i = end - text - 1; i >= 0; i--) {
+        text[2 * i] = text[i];
+        text[2 * i + 1] = '\0';
+    }
+    put_bytes("H", text, 2 * (size_t)(end - text));
+    check_read(solver, "H", a, "line 3: the file has 108900 entries");
+    free(text);
+    free(a.at);
+}
+
 static int cancel(void *user, const char *stage, double fraction)
 {
     (void)user, (void)fraction;
@@ -129,6 +159,7 @@ int main(void)
     check_layouts(solver, &seed);
     check_hermitian_part(solver);
     check_blocks(solver, &seed);
+    check_growth(solver, &seed);
     check_block_end(solver);
     fdgpu_matrix *matrix = NULL;
     CHECK_OK(solver, fdgpu_set_progress(solver, cancel, NULL));
