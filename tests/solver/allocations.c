@@ -7,6 +7,26 @@
 
 #define TRY(call) status = status == FDGPU_OK ? (call) : status
 
+static fdgpu_status make_other_poles(fdgpu_solver *solver)
+{
+    fdgpu_table *table = NULL;
+    fdgpu_status status = fdgpu_table_create(solver, &table);
+    for (fdgpu_method method = FDGPU_METHOD_STEP; method <= FDGPU_METHOD_CHEBYSHEV; method++) {
+        const fdgpu_pole_request request = {
+            sizeof request, method, 8, 40, 0, method == FDGPU_METHOD_STEP};
+        TRY(fdgpu_table_compute(solver, table, &request));
+    }
+    fdgpu_pole_set set = FDGPU_POLE_SET_INIT;
+    fdgpu_certificate certificate = FDGPU_CERTIFICATE_INIT;
+    double residual = 0;
+    TRY(fdgpu_table_compute_decades(solver, table, 4));
+    TRY(fdgpu_table_get(solver, table, 0, &set));
+    TRY(fdgpu_certify(solver, &set, &certificate));
+    TRY(fdgpu_residual(solver, &set, 1, &(double){2}, &residual));
+    fdgpu_table_free(table);
+    return status;
+}
+
 /* Files, tables, a search and a check. Gives the band energy. */
 static fdgpu_status run_job(fdgpu_solver *solver, route way, const char *path,
                             const fdgpu_matrix *const pencil[2], double *energy)
@@ -19,6 +39,7 @@ static fdgpu_status run_job(fdgpu_solver *solver, route way, const char *path,
     const fdgpu_pole_request request = {sizeof request, FDGPU_METHOD_MINIMAX, 0, 400, 1e-6, 0};
     TRY(fdgpu_set_engine(solver, way.engine));
     TRY(fdgpu_set_device(solver, way.device));
+    TRY(way.engine == FDGPU_ENGINE_LU ? make_other_poles(solver) : FDGPU_OK);
     TRY(fdgpu_table_create(solver, &tables[0]));
     TRY(fdgpu_table_compute(solver, tables[0], &request));
     TRY(fdgpu_output_open(solver, path, &outputs[0]));
