@@ -40,7 +40,7 @@ install(FILES docs/fdgpu.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES LICENSE TYPE DOC)
 install(FILES README.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs examples TYPE DOC FILES_MATCHING REGEX "\\.(md|png|svg|c|f90|py)$"
-        PATTERN __pycache__ EXCLUDE)
+        PATTERN __pycache__ EXCLUDE PATTERN draw.c EXCLUDE)
 install(DIRECTORY src/fortran/ DESTINATION ${fortran_folder})
 
 if(TARGET fdgpu_mpi)

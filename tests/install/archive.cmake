@@ -45,11 +45,16 @@ file(COPY ${CMAKE_CURRENT_LIST_DIR}/client DESTINATION ${WORK})
 file(COPY ${SOURCE}/tests/fortran/ranks.f90 DESTINATION ${WORK}/client)
 
 set(library ${prefix}/${LIBDIR}/libfdgpu.so.0)
-set(expected ${library} ${prefix}/share/man/man1/fdgpu.1 ${prefix}/share/doc/fdgpu/LICENSE)
+step(ls -L ${library} ${prefix}/share/man/man1/fdgpu.1 ${prefix}/share/doc/fdgpu/LICENSE)
+
+# An empty library under the driver's name is enough to make fdgpu load its plug-in.
 if(HAS_CUDA)
-  list(APPEND expected ${prefix}/${LIBDIR}/fdgpu/libfdgpu_cuda.so)
+  step(${C} -shared -x c /dev/null -o libcuda.so.1)
+  step(${CMAKE_COMMAND} -E env LD_LIBRARY_PATH=${WORK} LD_DEBUG=files LD_DEBUG_OUTPUT=loaded
+       ${prefix}/bin/fdgpu devices)
+  file(GLOB logs ${WORK}/loaded.*)
+  step(grep -q "calling init: .*/moved/.*/fdgpu/libfdgpu_cuda.so" ${logs})
 endif()
-step(ls -L ${expected})
 
 # Nothing leads back to the checkout or the build, and the library keeps its BLAS.
 file(GLOB binaries ${prefix}/bin/* ${prefix}/${LIBDIR}/*.so ${prefix}/${LIBDIR}/fdgpu/*.so)

@@ -107,6 +107,7 @@ class Solving(unittest.TestCase):
             (fdgpu.CoverageError, "cover", {"poles": fdgpu.poles(6, 10)}),
             (fdgpu.NoGapError, "gap", {"kT": 0, "electrons": 2}),
             (TypeError, "'kt'", {"kt": 1}),
+            (TypeError, "num_poles", {"poles": 25}),
             (TypeError, "number", {"kT": "1"}),
         ]:
             with self.subTest(options), self.assertRaisesRegex(kind, words):

@@ -121,9 +121,9 @@ def set_table(handle: Handle, source: str | os.PathLike[str] | PoleSet | Iterabl
             handle.call_long("set_table", table)
         return
     with _table(handle) as table:
-        for pole_set in [source] if isinstance(source, PoleSet) else source:
+        for pole_set in source if isinstance(source, Iterable) else [source]:
             if not isinstance(pole_set, PoleSet):
-                raise TypeError("poles must be the name of a table, a PoleSet or several")
+                raise TypeError("poles takes a table's name or PoleSets; num_poles takes a number")
             with pole_set._struct() as struct:
                 handle.call("table_append", table, struct)
         handle.call_long("set_table", table)
