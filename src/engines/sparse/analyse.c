@@ -18,8 +18,10 @@ static const double shifts_to_repay = 20;
 static const double saving_on_lattices = 0.1;
 static const double spread_of_lattices = 0.15;
 
-/* The most that METIS gains on matrices so small or so full that a dense engine is a rival. */
+/* Where a dense engine is ahead, METIS gets a chance only if that engine is ahead by less than
+ * METIS gains on compact systems, and if the attempt costs a small share of its time. */
 static const double most_gain = 4;
+static const double share_for_metis = 0.1;
 
 typedef fdgpu_status ordering(fdgpu_solver *solver, const fd_graph *graph, int32_t *order);
 
@@ -74,7 +76,8 @@ static fdgpu_status choose_order(fdgpu_solver *solver, const fd_graph *graph, do
         FD_TRY(consider(solver, graph, fd_dissect_by_levels, order, best));
     }
     const double saving = best->seconds * (looks_like_lattice(graph) ? saving_on_lattices : 1);
-    if (best->seconds > most_gain * futile_seconds) {
+    const bool may_try = metis_per_shift < share_for_metis * futile_seconds;
+    if (best->seconds > (may_try ? most_gain : 1) * futile_seconds) {
         fd_tree_free(best);
     } else if (saving > metis_per_shift && fd_fits_metis(graph)) {
         FD_TRY(fd_progress(solver, "ordering", 0));

@@ -10,12 +10,17 @@
 
 enum { MATRICES = 5 };
 
-/* A dense engine takes about 4 N^3 flops at 40 GF/s on one Zen 3 core. */
+/* A dense engine's time on one Zen 3 core: 4 N^3 flops at 40 GF/s, and a term measured at N = 64.
+ */
 static const double dense_seconds_per_cube = 1e-10;
+static const double dense_seconds_per_square = 6e-8;
 
-/* With more work than this for each entry of the factor, as in a cube of side 30, BLAS does nearly
+/* The excess over a band with no fill that is assumed before any analysis. */
+static const double least_excess = 1.5;
+
+/* With more work than this for each entry of the factor, as in a cube of side 32, BLAS does nearly
  * all of it: one lane is then as fast as two, in half the memory. */
-static const double blas_seconds_per_entry = 150e-9;
+static const double blas_seconds_per_entry = 120e-9;
 
 /* |S^-1| is found to within this factor, at a third of a shift's time for each step. */
 static const double norm_step = 4;
@@ -105,10 +110,12 @@ fdgpu_status fd_sparse_estimate(fd_engine *engine, const fd_pencil *pencil, int 
     fd_sparse *sparse = (fd_sparse *)engine;
     const double size = (double)engine->shape.size;
     const double lanes = least_lanes(sparse);
-    const double futile_seconds =
-        dense_seconds_per_cube * size * size * size * lanes / fmax(1, shifts);
+    const double dense_seconds =
+        (dense_seconds_per_cube * size + dense_seconds_per_square) * size * size;
+    /* Complex H takes four times as long there, and twice as long here. */
+    const double futile_seconds = lanes * dense_seconds / fmax(1, shifts);
     *seconds = INFINITY;
-    if (least_seconds(pencil->hamiltonian) > futile_seconds) {
+    if (least_excess * least_seconds(pencil->hamiltonian) > futile_seconds) {
         return FDGPU_OK;
     }
     FD_TRY(analyse(sparse, pencil, futile_seconds));
