@@ -102,7 +102,8 @@ FDGPU_API fdgpu_matrix fdgpu_sparse(fdgpu_scalar scalar, fdgpu_layout layout, in
 typedef enum fdgpu_entries { FDGPU_ENTRIES_ALL = 0, FDGPU_ENTRIES_PATTERN = 1 } fdgpu_entries;
 
 /* Allocates a matrix to receive P or W: dense and full, or the lower triangle (CSC, base 0) of the
- * entries where H or S has one. `overlap` may be NULL. */
+ * entries where H or S has one. `overlap` may be NULL for the identity, so the diagonal is there.
+ */
 FDGPU_API fdgpu_status fdgpu_allocate_result(fdgpu_solver *solver, const fdgpu_matrix *hamiltonian,
                                              const fdgpu_matrix *overlap, fdgpu_entries entries,
                                              fdgpu_matrix **matrix);

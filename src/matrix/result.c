@@ -9,7 +9,7 @@ static fdgpu_status attach_arrays(fdgpu_solver *solver, const fdgpu_matrix *cons
     int64_t count = matrix->size * matrix->size;
     if (matrix->layout != FDGPU_DENSE) {
         fd_pattern pattern;
-        FD_TRY(fd_pattern_union(solver, 2, inputs, false, &pattern));
+        FD_TRY(fd_pattern_union(solver, 2, inputs, true, &pattern));
         matrix->triangle = FDGPU_LOWER;
         matrix->starts = pattern.starts;
         matrix->indices = pattern.rows;

@@ -63,6 +63,10 @@ foreach(engine lu band sparse)
   endforeach()
 endforeach()
 
+# The chain stores no diagonal, but its S is the identity, and every site is half full.
+run(0 --matrix H.mtx --entries pattern --density -)
+expect_match("${out}" "\n100 100 199\n1 1 (4.9999999|5.0000000)[0-9]*e-1")
+
 set(name "a \"b\"\t`é`.mtx")
 file(COPY_FILE ${WORK}/H.mtx "${WORK}/${name}")
 run(0 --matrix "${name}" --json)
