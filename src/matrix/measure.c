@@ -194,7 +194,7 @@ static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, co
 static double sum_up(const fdgpu_matrix *matrix, column_sums sums, fd_measures *measures,
                      double *diagonal_asymmetry)
 {
-    *measures = (fd_measures){INFINITY, -INFINITY, 0, 0};
+    *measures = (fd_measures){INFINITY, -INFINITY, 0, 0, 0};
     double reached = 0;
     for (int64_t j = 0; j < matrix->size; j++) {
         const double complex diagonal = look_up(matrix, j, j);
@@ -209,6 +209,7 @@ static double sum_up(const fdgpu_matrix *matrix, column_sums sums, fd_measures *
         measures->trace_norm += length;
         *diagonal_asymmetry = fmax(*diagonal_asymmetry, 2 * fabs(cimag(diagonal)));
     }
+    measures->longest = reached;
     return reached / sqrt((double)matrix->size);
 }
 
@@ -239,6 +240,7 @@ fdgpu_status fd_matrix_measure(fdgpu_solver *solver, const fdgpu_matrix *matrix,
     const double margin = size * (DBL_EPSILON * norm + 1e-150 + (is_dense ? asymmetry_size : 0));
     measures->lowest -= margin;
     measures->highest += margin;
+    measures->longest = fmin(measures->longest, norm);
     measures->norm = norm + margin;
     measures->trace_norm += sqrt(size) * margin;
     return FDGPU_OK;

@@ -12,6 +12,7 @@ typedef struct {
     double lowest; /* Gershgorin's */
     double highest;
     double norm;       /* on the largest in size */
+    double longest;    /* column, which the largest in size reaches */
     double trace_norm; /* on the sum of their sizes: the sum of the columns' lengths */
 } fd_measures;
 

@@ -55,7 +55,7 @@ static fdgpu_status measure_overlap(fdgpu_solver *solver, const fdgpu_matrix *ov
                                     fd_measures *measures)
 {
     if (!overlap) {
-        *measures = (fd_measures){1, 1, 1, 0};
+        *measures = (fd_measures){1, 1, 1, 1, 0};
         return FDGPU_OK;
     }
     FD_TRY(fd_matrix_measure(solver, overlap, "S", measures));

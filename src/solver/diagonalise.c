@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "base/blas_memory.h"
 #include "base/blas.h"
+#include "base/blas_memory.h"
 #include "base/dense.h"
 #include "base/eigen.h"
 #include "base/memory.h"

@@ -24,7 +24,7 @@ void fd_edges_start(fdgpu_solver *solver)
             high.witness = fmax(high.witness, quotient);
             overlap_trace += norm;
         }
-        scale = fmax(scale, block->hamiltonian.trace_norm / overlap_trace);
+        scale = fmax(scale, block->hamiltonian.longest * (double)block->shape.size / overlap_trace);
     }
     scale = fmax(scale, fmax(-low.witness, high.witness));
     solver->state->spectrum = (fd_spectrum){{low, high}, scale > 1 / FD_LARGEST_ENTRY ? scale : 1};

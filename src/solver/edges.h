@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     fd_edge edges[2]; /* by fd_side */
-    double scale;     /* a typical size of the levels, never 0 */
+    double scale;     /* about the size of the largest levels, never 0 */
 } fd_spectrum;
 
 /* -1 below the spectrum, +1 above it. */

@@ -13,6 +13,12 @@ enum { MOST_EVALUATIONS = 300 };
 /* In kT: how far the stand-ins predict, and how far above a start the poles are made to cover. */
 static const double model_range = 4;
 
+/* In kT: across so narrow a bracket the count changes too little to be worth halving it. */
+static const double least_bracket = 1e-7;
+
+/* For each level: a count that rounding keeps this far from its target is no result. */
+static const double greatest_miscount = 1e-3;
+
 /* With less entropy no level is near mu, and the stand-ins' own error would hide the slope. */
 static const double least_stand_in_entropy = 0.05;
 
@@ -136,6 +142,14 @@ static double count_tolerance(const search *s)
            fmin(s->evaluation->count_rounding / 100, 1e-10 * capacity);
 }
 
+/* An excess that the count's own error can explain. Rounding's bound may be far too wide. */
+static double count_noise(const search *s)
+{
+    const double rounding = s->evaluation->count_rounding;
+    return s->evaluation->result.electrons_bound - rounding +
+           fmin(rounding, 1e-7 * s->solver->state->blocks.capacity);
+}
+
 /* The next mu; the present one if it will do; or NaN if the staircase must be asked. */
 static double next_mu(search *s, double excess)
 {
@@ -155,7 +169,7 @@ static double next_mu(search *s, double excess)
     /* An excess within the bound may be the approximation's own: do not chase it across a gap. */
     const bool leaves =
         s->is_located && !(predicted >= location->low && predicted <= location->high);
-    if (fabs(excess) <= result->electrons_bound &&
+    if (fabs(excess) <= count_noise(s) &&
         (s->stalls > 3 || (leaves && fd_is_flat(s->solver, result)))) {
         return result->mu;
     }
@@ -169,7 +183,9 @@ static double next_mu(search *s, double excess)
     }
     if (has_bracket) {
         const double middle = s->low + (s->high - s->low) / 2;
-        return middle > s->low && middle < s->high ? middle : result->mu;
+        const bool can_halve = s->high - s->low > least_bracket * state->options.kT &&
+                               middle > s->low && middle < s->high;
+        return can_halve ? middle : result->mu;
     }
     s->stride *= 2;
     return result->mu + (excess > 0 ? -s->stride : s->stride);
@@ -193,12 +209,7 @@ static fdgpu_status evaluate_next(search *s, double mu)
 static fdgpu_status iterate(search s, double mu, bool *found)
 {
     fd_state *state = s.solver->state;
-    while (!isnan(mu) && !*found) {
-        if (state->evaluations >= MOST_EVALUATIONS) {
-            return FD_FAIL(s.solver, FDGPU_ERROR_NUMERICAL,
-                           "rounding hides the mu of %.12g electrons, near %.8g",
-                           state->options.electrons, mu);
-        }
+    for (int round = 0; round < MOST_EVALUATIONS && !isnan(mu) && !*found; round++) {
         const fdgpu_status status = evaluate_next(&s, mu);
         if (status != FDGPU_OK) { /* an old mu may need poles that the right one does not */
             return status == FDGPU_ERROR_COVERAGE && !s.is_located ? FDGPU_OK : status;
@@ -212,6 +223,14 @@ static fdgpu_status iterate(search s, double mu, bool *found)
         s.last_mu = mu;
         s.last_excess = excess;
         mu = next;
+    }
+    const double allowed =
+        state->blocks.capacity * (state->expansion.scaled.error + greatest_miscount);
+    if (!isnan(mu) && fabs(s.last_excess) > allowed) {
+        return FD_FAIL(s.solver, FDGPU_ERROR_NUMERICAL,
+                       "rounding hides the mu of %.12g electrons, near %.8g: kT is too low for the "
+                       "size of H and the condition of S",
+                       state->options.electrons, s.last_mu);
     }
     return FDGPU_OK;
 }

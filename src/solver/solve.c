@@ -1,9 +1,9 @@
 /* A solve from end to end: check, plan, load, find mu and the poles, evaluate, collect. */
 #include <math.h>
 
+#include "base/blas_memory.h"
 #include "device/device.h"
 #include "poles/poles.h"
-#include "base/blas_memory.h"
 #include "solver/dispatch.h"
 #include "solver/state.h"
 

@@ -17,6 +17,10 @@ static const double gap_bracket = 0.5;
  */
 static const double edge_share = 1.0 / 16;
 
+/* An exact half would land on the centre of a symmetric spectrum. The diagonal often lies there,
+ * which leaves an elimination with no pivot. */
+static const double nearly_half = 0.4857;
+
 /* Ascending in energy. Step k lies between samples k and k + 1. */
 typedef struct {
     fdgpu_solver *solver;
@@ -29,17 +33,17 @@ static double step_width(const staircase *stairs, int step)
     return stairs->samples[step + 1].energy - stairs->samples[step].energy;
 }
 
-/* Proved ends can be far too wide, so halve in asinh of the distance from the diagonal's range. */
+/* Proved ends can be far too wide, so a wide step is halved in asinh of the energy. */
 static double halfway(const staircase *stairs, int step)
 {
-    const fd_spectrum *spectrum = &stairs->solver->state->spectrum;
+    const double scale = stairs->solver->state->spectrum.scale;
     const double left = stairs->samples[step].energy;
-    if (step_width(stairs, step) < spectrum->scale) {
-        return left + step_width(stairs, step) / 2;
+    if (step_width(stairs, step) < scale) {
+        return left + nearly_half * step_width(stairs, step);
     }
     const double right = stairs->samples[step + 1].energy;
-    return spectrum->scale *
-           sinh((asinh(left / spectrum->scale) + asinh(right / spectrum->scale)) / 2);
+    return scale *
+           sinh((1 - nearly_half) * asinh(left / scale) + nearly_half * asinh(right / scale));
 }
 
 static fdgpu_status add_samples(staircase *stairs, int number, const double *energies)

@@ -91,6 +91,25 @@ static void check_zero_matrix(fdgpu_solver *solver, bool sparse_only)
     free_problem(&p);
 }
 
+/* A star has one level at each of -sqrt(N - 1) and sqrt(N - 1), and the rest at 0, on the diagonal.
+ */
+static void check_star(fdgpu_solver *solver, bool sparse_only)
+{
+    test_case("a star");
+    problem p = problem_of(zero_square(150), 1e-3, 0);
+    for (int i = 1; i < 150; i++) {
+        set_pair(p.blocks[0].h, i, 0, 1);
+    }
+    p.sparse_only = sparse_only;
+    p.by_electrons = true;
+    p.electrons = 38;
+    fdgpu_result result;
+    fdgpu_reset(solver);
+    CHECK_OK(solver, solve_problem(solver, &p, &result));
+    CHECK_NEAR(result.mu, -1e-3 * log(3), 1e-9);
+    free_problem(&p);
+}
+
 static void check_warm_start(fdgpu_solver *solver, bool sparse_only, uint64_t *seed)
 {
     problem p = problem_of(random_hermitian(seed, 90, false, 0.1), 0.01, 0);
@@ -121,6 +140,7 @@ int main(int argc, char **argv)
     check_cases(solver, &p, false, &seed);
     check_zero_temperature(solver, &p, &seed);
     check_zero_matrix(solver, p.sparse_only);
+    check_star(solver, p.sparse_only);
     check_warm_start(solver, p.sparse_only, &seed);
     free_problem(&p);
     fdgpu_destroy(solver);
