@@ -64,6 +64,9 @@ static void run_on(fdgpu_device device, const table *first, int count, FILE *csv
     if (fdgpu_device_describe(solver, device, text, sizeof text) != FDGPU_OK) {
         printf("\nNot run on a GPU: %s\n", fdgpu_message(solver));
         count = 0;
+    } else if (device == FDGPU_DEVICE_CUDA && !cusolver_routines) {
+        puts("\nNot run on a GPU: this benchmark was built with no CUDA");
+        count = 0;
     } else {
         printf("\n==== %s: %s ====\n", device_name(device), text);
     }

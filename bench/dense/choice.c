@@ -13,7 +13,7 @@ static void search_at(const table_request *request, int size)
     const problem p = make_problem(size, request->is_complex, request->has_overlap);
     const int rounds = rounds_for(p) + 2 < MOST_ROUNDS ? rounds_for(p) + 2 : MOST_ROUNDS;
     double seconds[2][MOST_ROUNDS];
-    fdgpu_result result;
+    fdgpu_result result = FDGPU_RESULT_INIT;
     for (int run = 0; run < 2 * rounds; run++) {
         fdgpu_solver *solver = make_solver(request->device, FDGPU_ENGINE_AUTO);
         if (run % 2) {

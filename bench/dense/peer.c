@@ -20,8 +20,7 @@ peer make_peer(fdgpu_device device, problem p)
                  .solver = make_solver(device, FDGPU_ENGINE_AUTO),
                  .levels = zeroed_array(p.h.rows, sizeof(double)),
                  .density = resident_square(p.h.rows, p.h.is_complex)};
-    require(self.solver,
-            self.routines ? fd_device_open(self.solver, device, &self.device) : FDGPU_ERROR_DEVICE);
+    require(self.solver, fd_device_open(self.solver, device, &self.device));
     self.a = device_square(&self, p.h);
     self.p = self.device->is_host ? self.density : device_square(&self, p.h);
     if (p.s.data) {

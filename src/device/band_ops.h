@@ -1,7 +1,8 @@
 /* The operations of the band engine, for a half-bandwidth b. Views are in device memory. A block of
  * long vectors, up to a group's, is passed as its adjoint: `vh` is V^H.
  *
- * On a host device multiply, invert and summarise may be called from several threads at once.
+ * On a host device multiply, invert, summarise and the dense copy may be called from several
+ * threads at once.
  */
 #ifndef FD_DEVICE_BAND_OPS_H
 #define FD_DEVICE_BAND_OPS_H

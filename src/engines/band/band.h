@@ -27,8 +27,8 @@ typedef struct {
 /* A term is one shift's weighted G; for complex B its adjoint is another. The first three hold the
  * terms' b rows one below another. */
 typedef struct {
-    fd_view thin[2];    /* U^H, and room for the next */
-    fd_view carried[2]; /* a group's block row of every term, and room for the next */
+    fd_view thin[2]; /* U^H from an even and from an odd group on */
+    fd_view carried; /* two block rows of a group for each lane */
     fd_view identities;
     fd_view identity, weights;
     fd_view scales; /* each weight times I, side by side */
@@ -46,7 +46,8 @@ typedef struct {
     fd_pencil pencil;
     int64_t half_bandwidth;
     int64_t blocks;
-    int64_t group;
+    int64_t group; /* blocks in each but the last */
+    int64_t lanes; /* groups that the threads cross at the same time */
 
     fd_view matrix;                 /* A, then the A_k in their places, then f(B) and f(A) */
     fd_view vectors;                /* each V_k^H, side by side; at the very end, room to observe */
@@ -89,8 +90,8 @@ fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shift
 
 /* expand.c */
 fdgpu_status fd_band_seed(fd_band *band, int count, const double complex *weights);
-/* Writes the block columns first ... end - 1 of f(B), given that those from `end` on were. */
-void fd_band_expand(fd_band *band, int count, int64_t first, int64_t end);
+/* Writes a group's columns of f(B), given that those of all later groups were. */
+void fd_band_expand(const fd_band *band, int count, int64_t group);
 
 /* cost.c */
 double fd_band_seconds(const fd_band *band, const fd_pencil *pencil, int count);
@@ -118,6 +119,17 @@ static inline int64_t fd_band_rows_of(const fd_band *band, int64_t k)
 static inline fd_view fd_columns_at(fd_view a, int64_t first, int64_t count)
 {
     return fd_subview(a, 0, first, a.rows, count);
+}
+
+static inline int64_t fd_band_group_end(const fd_band *band, int64_t group)
+{
+    return (group + 1) * band->group < band->blocks ? (group + 1) * band->group : band->blocks;
+}
+
+/* U^H from a group's first block on. Its columns are numbered as the rows of B are. */
+static inline fd_view fd_band_thin_factor(const fd_band *band, int64_t group)
+{
+    return band->expansion.thin[group % 2];
 }
 
 /* V_k^H */

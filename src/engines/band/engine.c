@@ -4,9 +4,6 @@
 #include "base/memory.h"
 #include "engines/band/band.h"
 
-/* A need below this is not worth asking the device how much it has. */
-static const double small_need = 32e6;
-
 static fdgpu_status create(fdgpu_solver *solver, fd_device *device, fd_shape shape,
                            fd_engine **engine)
 {
@@ -40,7 +37,7 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     const fd_band *band = (fd_band *)engine;
     const double bytes = fd_band_missing_bytes(band, pencils, shifts);
     const bool fits =
-        bytes < small_need || bytes <= engine->device->memory->available(engine->device);
+        bytes < FD_SMALL_NEED || bytes <= engine->device->memory->available(engine->device);
     *seconds = fits ? fd_band_seconds(band, pencils, shifts) : INFINITY;
     return FDGPU_OK;
 }

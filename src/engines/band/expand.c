@@ -40,109 +40,133 @@ static fd_series terms_of(const fd_band *band, fd_view stack, int64_t first, int
     return (fd_series){fd_subview(stack, first * b, column, b, columns), b};
 }
 
-static void swap(fd_view pair[2])
+/* One group's block row of every term, on its way down: Y, the product of the group's L so far, and
+ * then the weighted G of each block column. Steps take turns between two places. */
+typedef struct {
+    const fd_band *band;
+    int count;
+    int64_t first, end;
+    fd_view row, spare;
+} carried_row;
+
+static carried_row row_of_group(const fd_band *band, int count, int64_t group, int64_t steps)
 {
-    const fd_view first = pair[0];
-    pair[0] = pair[1];
-    pair[1] = first;
+    const int64_t width = (band->group + 1) * band->half_bandwidth;
+    const int64_t lane = 2 * (group % band->lanes);
+    const fd_view places = band->expansion.carried;
+    return (carried_row){band,
+                         count,
+                         group * band->group,
+                         fd_band_group_end(band, group),
+                         fd_columns_at(places, (lane + steps % 2) * width, width),
+                         fd_columns_at(places, (lane + 1 - steps % 2) * width, width)};
 }
 
-/* Takes the first `columns` of the carried row from block k to the next. G^H has R_k^H for L_k. */
-static void carry_down(fd_band *band, int count, int64_t k, int64_t columns)
+/* From block k to the next. The terms G^H have R_k^H for L_k. */
+static void carry_down(const carried_row *at, int64_t k)
 {
+    const fd_band *band = at->band;
     fd_device *device = band->base.device;
-    fd_view *carried = band->expansion.carried;
+    const int64_t columns = (k - at->first + 2) * band->half_bandwidth;
     for (int half = 0; half < fd_width(band->base.shape.is_complex); half++) {
-        const int first = half * count;
-        device->band->multiply(device, count, 1, half ? FD_ADJOINT : FD_PLAIN,
+        const int first = half * at->count;
+        device->band->multiply(device, at->count, 1, half ? FD_ADJOINT : FD_PLAIN,
                                fd_squares_at(half ? band->sweeps.across : band->sweeps.down, k),
-                               FD_PLAIN, terms_of(band, carried[0], first, 0, columns), false,
-                               terms_of(band, carried[1], first, 0, columns));
+                               FD_PLAIN, terms_of(band, at->row, first, 0, columns), false,
+                               terms_of(band, at->spare, first, 0, columns));
     }
-    swap(carried);
 }
 
-/* Puts each term's weighted G(k, k) into the carried row. */
-static void start_column(fd_band *band, int count, int64_t k, int64_t column)
+/* Appends each term's weighted G(k, k). */
+static void start_column(const carried_row *at, int64_t k)
 {
+    const fd_band *band = at->band;
     fd_device *device = band->base.device;
     const int64_t b = band->half_bandwidth;
     for (int half = 0; half < fd_width(band->base.shape.is_complex); half++) {
-        const int first = half * count;
-        device->band->multiply(device, count, 1, FD_PLAIN,
-                               (fd_series){fd_square_at(band->expansion.scales, first), b * b},
-                               half ? FD_ADJOINT : FD_PLAIN,
+        const int first = half * at->count;
+        const fd_series scales = {fd_square_at(band->expansion.scales, first), b * b};
+        device->band->multiply(device, at->count, 1, FD_PLAIN, scales, half ? FD_ADJOINT : FD_PLAIN,
                                fd_squares_at(band->sweeps.diagonal, k), false,
-                               terms_of(band, band->expansion.carried[0], first, column, b));
+                               terms_of(band, at->row, first, (k - at->first + 1) * b, b));
     }
 }
 
-/* Each term's Y^H, where Y, the first block of the carried row, is the product of the L so far. */
-static void take_adjoints(fd_band *band, fd_view target, int64_t column)
+/* Writes each term's Y^H. */
+static void take_adjoints(const carried_row *at, fd_view target, int64_t column)
 {
+    const fd_band *band = at->band;
     fd_device *device = band->base.device;
     const int64_t b = band->half_bandwidth;
     device->band->multiply(device, (int)band->expansion.weights.columns, 1, FD_PLAIN,
                            (fd_series){band->expansion.identity, 0}, FD_ADJOINT,
-                           terms_of(band, band->expansion.carried[0], 0, 0, b), false,
+                           terms_of(band, at->row, 0, 0, b), false,
                            terms_of(band, target, 0, column, b));
 }
 
-/* The sum over terms of the carried row, from block column `first` to the diagonal. */
-static void write_row(fd_band *band, int64_t k, int64_t first)
+/* Writes U times the row, summed over the terms, to f(B) from block row k on. */
+static void write_rows(const carried_row *at, fd_view uh, int64_t k, int64_t columns)
 {
+    const fd_band *band = at->band;
     const int64_t b = band->half_bandwidth;
-    const int64_t rows = fd_band_rows_of(band, k);
-    const int64_t columns = (k - first) * b + rows;
-    const fd_view identities = fd_columns_at(band->expansion.identities, 0, rows);
-    const fd_view row = fd_columns_at(band->expansion.carried[0], b, columns);
-    fd_band_multiply(band, 1, FD_ADJOINT, fd_band_as_scalars(band, identities), FD_PLAIN,
-                     fd_band_as_scalars(band, row), false,
-                     fd_subview(band->matrix, k * b, first * b, rows, columns));
+    fd_band_multiply(band, 1, FD_ADJOINT, fd_band_as_scalars(band, uh), FD_PLAIN,
+                     fd_band_as_scalars(band, fd_columns_at(at->row, b, columns)), false,
+                     fd_subview(band->matrix, k * b, at->first * b, uh.columns, columns));
 }
 
-/* With the carried row at block `end`: writes the rows from there on, and makes U_first = U_end Y
- * of them. */
-static void write_below(fd_band *band, int64_t first, int64_t end)
+/* All that depends on the sweeps alone: the group's own rows of f(B) and of U, and its last row. */
+static void cross_group(const fd_band *band, int count, int64_t group)
 {
     fd_device *device = band->base.device;
-    const fd_expansion *expansion = &band->expansion;
+    const fd_view identities = band->expansion.identities;
     const int64_t b = band->half_bandwidth;
-    const int64_t rows = fd_band_rows_from(band, end);
-    const int64_t columns = (end - first) * b;
-    device->dense->gemm(device, 1, FD_ADJOINT,
-                        fd_band_as_scalars(band, fd_columns_at(expansion->thin[0], end * b, rows)),
-                        FD_PLAIN,
-                        fd_band_as_scalars(band, fd_columns_at(expansion->carried[0], b, columns)),
-                        0, fd_subview(band->matrix, end * b, first * b, rows, columns));
-    if (first > 0) {
-        take_adjoints(band, expansion->carried[1], 0);
-        device->band->multiply(device, (int)expansion->weights.columns, 1, FD_PLAIN,
-                               terms_of(band, expansion->carried[1], 0, 0, b), FD_PLAIN,
-                               terms_of(band, expansion->thin[0], 0, end * b, rows), false,
-                               terms_of(band, expansion->thin[1], 0, end * b, rows));
-    }
-}
-
-void fd_band_expand(fd_band *band, int count, int64_t first, int64_t end)
-{
-    fd_device *device = band->base.device;
-    fd_expansion *expansion = &band->expansion;
-    const int64_t b = band->half_bandwidth;
-    device->dense->copy(device, expansion->identities, fd_columns_at(expansion->carried[0], 0, b));
-    for (int64_t k = first; k < end; k++) {
-        const int64_t column = (k - first + 1) * b;
-        start_column(band, count, k, column);
-        write_row(band, k, first);
-        if (first > 0) {
-            take_adjoints(band, expansion->thin[1], k * b);
+    carried_row at = row_of_group(band, count, group, 0);
+    device->dense->copy(device, identities, fd_columns_at(at.row, 0, b));
+    for (int64_t k = at.first; k < at.end; k++) {
+        const int64_t rows = fd_band_rows_of(band, k);
+        start_column(&at, k);
+        write_rows(&at, fd_columns_at(identities, 0, rows), k, (k - at.first) * b + rows);
+        if (group > 0) {
+            take_adjoints(&at, fd_band_thin_factor(band, group), k * b);
         }
         if (k + 1 < band->blocks) {
-            carry_down(band, count, k, column + b);
+            carry_down(&at, k);
+            at = row_of_group(band, count, group, k + 1 - at.first);
         }
     }
-    if (end < band->blocks) {
-        write_below(band, first, end);
+    if (group > 0 && at.end < band->blocks) {
+        take_adjoints(&at, at.spare, 0);
     }
-    swap(expansion->thin);
+}
+
+/* The rows below the group, of f(B) and of U_first = U_end Y. */
+static void write_below(const fd_band *band, int count, int64_t group)
+{
+    fd_device *device = band->base.device;
+    const carried_row at = row_of_group(band, count, group, band->group);
+    const int64_t b = band->half_bandwidth;
+    const int64_t rows = fd_band_rows_from(band, at.end);
+    const fd_view uh = fd_columns_at(fd_band_thin_factor(band, group + 1), at.end * b, rows);
+    write_rows(&at, uh, at.end, band->group * b);
+    if (group > 0) {
+        device->band->multiply(
+            device, (int)band->expansion.weights.columns, 1, FD_PLAIN,
+            terms_of(band, at.spare, 0, 0, b), FD_PLAIN, terms_of(band, uh, 0, 0, rows), false,
+            terms_of(band, fd_band_thin_factor(band, group), 0, at.end * b, rows));
+    }
+}
+
+void fd_band_expand(const fd_band *band, int count, int64_t group)
+{
+    const bool is_last = fd_band_group_end(band, group) == band->blocks;
+    const int64_t place = group % band->lanes;
+    if (is_last || place == band->lanes - 1) {
+#pragma omp parallel for if (place > 0)
+        for (int64_t ahead = 0; ahead <= place; ahead++) {
+            cross_group(band, count, group - ahead);
+        }
+    }
+    if (!is_last) {
+        write_below(band, count, group);
+    }
 }

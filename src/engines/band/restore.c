@@ -38,39 +38,35 @@ static fd_view gather(const fd_band *band, int64_t first, int64_t end, fd_view s
     return vh;
 }
 
-/* X -= V Z^H X, for the columns before block k: those from block `written` on as they are, and the
- * earlier ones through the thin factor. */
-static void reflect_left_part(const fd_band *band, fd_reflection by, int64_t k, int64_t written)
+/* X -= V Z^H X, for the columns before a group: those of the groups from `written` on as they are,
+ * and the earlier ones through the thin factor. */
+static void reflect_left_part(const fd_band *band, fd_reflection by, int64_t group, int64_t written)
 {
-    const int64_t b = band->half_bandwidth;
+    const int64_t width = by.vh.rows;
     const int64_t rows = by.vh.columns;
     const fd_view spare = band->wh[by.slot ^ 1];
-    const fd_view x = fd_subview(band->matrix, k * b, written * b, rows, (k - written) * b);
+    const fd_view x =
+        fd_subview(band->matrix, group * width, written * width, rows, (group - written) * width);
     const fd_view zx = fd_columns_at(spare, 0, x.columns);
     fd_band_multiply(band, 1, FD_PLAIN, by.zh, FD_PLAIN, x, false, zx);
     fd_band_multiply(band, -1, FD_ADJOINT, by.vh, FD_PLAIN, zx, true, x);
     if (written > 0) {
-        const fd_view uh =
-            fd_band_as_scalars(band, fd_columns_at(band->expansion.thin[0], k * b, rows));
+        const fd_view uh = fd_band_as_scalars(
+            band, fd_columns_at(fd_band_thin_factor(band, written), group * width, rows));
         const fd_view zu = fd_columns_at(spare, 0, uh.rows);
         fd_band_multiply(band, 1, FD_PLAIN, by.zh, FD_ADJOINT, uh, false, zu);
         fd_band_multiply(band, -1, FD_ADJOINT, zu, FD_PLAIN, by.vh, true, uh);
     }
 }
 
-static int64_t group_before(const fd_band *band, int64_t end)
-{
-    return (end - 1) / band->group * band->group;
-}
-
-/* Writes out the block columns from `first` on, and all the others too once they are fewer than
- * those of the thin factor. */
-static void write_columns(fd_band *band, int count, int64_t first, int64_t *written)
+/* Writes out a group's columns, and all earlier ones too once they are fewer than those of the thin
+ * factor. */
+static void write_columns(const fd_band *band, int count, int64_t group, int64_t *written)
 {
     const int64_t rank = fd_band_as_scalars(band, band->expansion.identities).rows;
-    while (*written > first || (*written > 0 && *written * band->half_bandwidth <= rank)) {
-        fd_band_expand(band, count, group_before(band, *written), *written);
-        *written = group_before(band, *written);
+    const int64_t width = band->group * band->half_bandwidth;
+    while (*written > group || (*written > 0 && *written * width <= rank)) {
+        fd_band_expand(band, count, --*written);
     }
 }
 
@@ -81,15 +77,15 @@ fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *wei
     double start = fd_seconds();
     FD_TRY(fd_band_seed(band, count, weights));
     fd_reflection waiting = {0};
-    int64_t written = band->blocks;
-    for (int64_t end = band->blocks; end > 0; end = group_before(band, end)) {
+    int64_t written = (band->blocks + band->group - 1) / band->group;
+    for (int64_t group = written - 1; group >= 0; group--) {
+        const int64_t end = fd_band_group_end(band, group);
         FD_TRY(fd_progress(solver, "transforming back", fd_band_share(band, end)));
-        const int64_t first = group_before(band, end);
-        write_columns(band, count, first, &written);
+        write_columns(band, count, group, &written);
         start = fd_record_step(solver, "sum on the band", start);
-        const fd_view vh = gather(band, first, end, band->gathered[waiting.slot]);
+        const fd_view vh = gather(band, group * band->group, end, band->gathered[waiting.slot]);
         waiting = fd_band_reflect(band, waiting, vh, FD_PLAIN, band->gathered_triangle);
-        reflect_left_part(band, waiting, first, written);
+        reflect_left_part(band, waiting, group, written);
         start = fd_record_step(solver, "transform back", start);
     }
     const fd_view nothing = fd_subview(band->zh, 0, 0, 0, band->matrix.rows);

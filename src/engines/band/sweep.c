@@ -14,8 +14,8 @@
 #include "base/dense.h"
 #include "engines/band/band.h"
 
-/* Rows times shifts below which a second thread is not worth waking: about 20 microseconds. */
-enum { THREADED_SWEEP = 100 };
+/* Rows times shifts below which a second thread is not worth waking: about 50 microseconds. */
+enum { THREADED_SWEEP = 250 };
 
 /* In 700 random relabellings of each model in tests/band/extremes.c, the worst error was twice
  * what the gain alone admitted. */
@@ -92,7 +92,7 @@ static void sweep_all(const fd_band *band, int count, bool traces)
     fd_device *device = band->base.device;
     const int together = device->is_host ? 1 : count;
     const bool threaded = together < count && band->base.shape.size * count >= THREADED_SWEEP;
-#pragma omp parallel for schedule(dynamic) if (threaded)
+#pragma omp parallel for schedule(static) if (threaded)
     for (int first = 0; first < count; first += together) {
         const fd_sweeps sweeps = from_shift(band->sweeps, first);
         sweep_upward(band, together, &sweeps);

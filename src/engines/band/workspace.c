@@ -1,8 +1,13 @@
 /* Where the engine's arrays lie. Each layout runs twice: to count, and then to hand out. */
+#include <omp.h>
+
 #include "base/memory.h"
 #include "engines/band/band.h"
 
-enum { LINE_DOUBLES = 8 };
+enum { LINE_DOUBLES = 8, HUGE_PAGE_DOUBLES = 1 << 18 };
+
+/* With no more lanes than this allows, their rows take less room than the thin factor. */
+enum { GROUPS_PER_LANE = 4 };
 
 typedef void layout(fd_band *band, fd_arena *arena, int count);
 
@@ -72,10 +77,12 @@ static void lay_out_expansion(fd_band *band, fd_arena *arena, int count)
     const int64_t b = band->half_bandwidth;
     const int64_t terms = count * fd_width(band->base.shape.is_complex);
     const int64_t rows = terms * b;
-    for (int i = 0; i < 2; i++) {
-        band->expansion.thin[i] = take(arena, rows, b * band->blocks, true);
-        band->expansion.carried[i] = take(arena, rows, b * (band->group + 1), true);
-    }
+    const int64_t most_lanes =
+        band->base.device->is_host ? band->blocks / band->group / GROUPS_PER_LANE : 0;
+    band->lanes = most_lanes < omp_get_max_threads() ? most_lanes + 1 : omp_get_max_threads();
+    band->expansion.thin[0] = take(arena, rows, b * band->blocks, true);
+    band->expansion.thin[1] = take(arena, rows, b * band->blocks, true);
+    band->expansion.carried = take(arena, rows, 2 * band->lanes * b * (band->group + 1), true);
     band->expansion.identities = take(arena, rows, b, true);
     band->expansion.identity = take(arena, b, b, true);
     band->expansion.weights = take(arena, 1, terms, true);
@@ -104,14 +111,25 @@ static void release(fd_device *device, fd_arena *arena)
     *arena = (fd_arena){0};
 }
 
+/* fd_allocate gives huge pages from two of them on. The first touch of 1 MB in small pages costs
+ * more than that of a whole huge page (0.6 ms against 0.1 ms, in a virtual machine). */
+static int64_t rounded(const fd_band *band, int64_t doubles)
+{
+    const int64_t page = HUGE_PAGE_DOUBLES;
+    if (!band->base.device->is_host || doubles < page / 4) {
+        return doubles;
+    }
+    return doubles < 2 * page ? 2 * page : (doubles + page - 1) / page * page;
+}
+
 static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int count,
                             const char *purpose)
 {
     const int64_t doubles = needed_doubles(*band, lay_out, count);
     if (doubles > arena->memory.rows) {
         release(band->base.device, arena);
-        FD_TRY(fd_device_reserve(band->base.solver, band->base.device, doubles, 1, false, purpose,
-                                 &arena->memory));
+        FD_TRY(fd_device_reserve(band->base.solver, band->base.device, rounded(band, doubles), 1,
+                                 false, purpose, &arena->memory));
     }
     arena->used = 0;
     lay_out(band, arena, count);

@@ -9,24 +9,6 @@ enum {
     SLAB_UNIT = 12       /* columns that no register block straddles */
 };
 
-void fd_tile_adjoint(double alpha, fd_view source, fd_view target)
-{
-    for (int64_t j = 0; j < target.columns; j++) {
-        const double *from = fd_entry(source, j, 0);
-        double *to = fd_entry(target, 0, j);
-        if (target.is_complex) {
-            for (int64_t i = 0; i < 2 * target.rows; i += 2) {
-                to[i] = alpha * from[i * source.stride];
-                to[i + 1] = -alpha * from[i * source.stride + 1];
-            }
-        } else {
-            for (int64_t i = 0; i < target.rows; i++) {
-                to[i] = alpha * from[i * source.stride];
-            }
-        }
-    }
-}
-
 /* The matrix whose op is a block of op(A). */
 static fd_view operand_block(fd_op op, fd_view a, int64_t row, int64_t column, int64_t rows,
                              int64_t columns)

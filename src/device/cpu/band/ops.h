@@ -5,8 +5,10 @@
 #include "device/band_ops.h"
 #include "device/cpu/band/tile.h"
 
-/* Real multiplications below which a second thread costs more than it saves: 5 microseconds. */
-enum { FD_THREADED_PRODUCT = 100000 };
+/* Real multiplications, 25 microseconds' worth, below which a second thread saves less than it
+ * costs to move the operands to its cache. At a fifth of this, two threads were slower than one up
+ * to N = 256 on a Zen 3. */
+enum { FD_THREADED_PRODUCT = 500000 };
 
 /* target = alpha source^H, for a tile. */
 void fd_tile_adjoint(double alpha, fd_view source, fd_view target);

@@ -8,7 +8,11 @@
 #include <omp.h>
 #include <string.h>
 
+#include "base/dense.h"
 #include "device/cpu/band/ops.h"
+
+/* The scratch holds V and W twice, and then the other threads' Y. */
+enum { PACKED_BLOCKS = 4 };
 
 typedef struct {
     fd_view a, zh;
@@ -31,7 +35,7 @@ static int64_t block_doubles(int64_t size, int64_t vectors, bool is_complex)
 int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int threads)
 {
     const int64_t others = fd_least(threads, tile_count(size, is_complex)) - 1;
-    return (4 + others) * block_doubles(size, vectors, is_complex);
+    return (PACKED_BLOCKS + others) * block_doubles(size, vectors, is_complex);
 }
 
 static fd_view columns_of_tile(const pass *p, fd_view a, int64_t tile)
@@ -49,31 +53,45 @@ static fd_view left_of_tile(const pass *p, int64_t tile)
 static void pack_tile(const pass *p, fd_view vh, fd_view wh, int64_t tile)
 {
     const int64_t b = vh.rows;
-    const int64_t length = b * fd_width(vh.is_complex);
     const fd_view right = columns_of_tile(p, p->right, tile);
-    for (int64_t j = 0; j < right.columns; j++) {
-        const int64_t source = tile * p->side + j - (p->a.rows - vh.columns);
-        double *to = fd_entry(right, 0, j);
-        if (source < 0) {
-            memset(to, 0, (size_t)(2 * length) * sizeof *to);
-        } else {
-            memcpy(to, fd_entry(wh, 0, source), (size_t)length * sizeof *to);
-            memcpy(to + length, fd_entry(vh, 0, source), (size_t)length * sizeof *to);
-        }
-    }
     const fd_view left = left_of_tile(p, tile);
+    const int64_t first = tile * p->side - (p->a.rows - vh.columns); /* in V and W */
+    if (first < 0) {
+        memset(right.data, 0,
+               (size_t)(right.rows * right.columns * fd_width(vh.is_complex)) * sizeof(double));
+    }
     for (int64_t half = 0; half <= b; half += b) {
-        fd_tile_adjoint(-1, fd_subview(right, b - half, 0, b, right.columns),
-                        fd_subview(left, 0, half, left.rows, b));
+        const fd_view source = half == 0 ? wh : vh;
+        for (int64_t j = first < 0 ? -first : 0; j < right.columns; j++) {
+            const double *from = fd_entry(source, 0, first + j);
+            double *to = fd_entry(right, half, j);
+#pragma omp simd
+            for (int64_t i = 0; i < b * fd_width(vh.is_complex); i++) {
+                to[i] = from[i];
+            }
+        }
+        fd_tile_adjoint(-1, fd_subview(right, half, 0, b, right.columns),
+                        fd_subview(left, 0, b - half, left.rows, b));
     }
 }
 
-static void mirror_tile(fd_view a)
+/* The update of a tile on the diagonal: its lower triangle by strips, then the mirror image. */
+static void finish_diagonal_tile(fd_view tile, fd_view left, fd_view right)
 {
-    for (int64_t j = 0; j < a.rows; j++) {
-        fd_tile_adjoint(1, fd_subview(a, j, 0, 1, j), fd_subview(a, 0, j, j, 1));
-        if (a.is_complex) {
-            fd_entry(a, j, j)[1] = 0;
+    const int64_t width = FD_TILE_HEIGHT / 2 / fd_width(tile.is_complex);
+    for (int64_t j = 0; j < tile.rows && right.rows > 0; j += width) {
+        const int64_t rows = tile.rows - j;
+        const fd_view a = fd_subview(left, j, 0, rows, left.columns);
+        const fd_view b = fd_subview(right, 0, j, right.rows, fd_least(width, rows));
+        const fd_view c = fd_subview(tile, j, j, rows, b.columns);
+        fd_tile_product(1, &a, FD_PLAIN, &b, true, &c);
+    }
+    for (int64_t j = 0; j < tile.rows; j += 2) {
+        const int64_t columns = fd_least(2, tile.rows - j);
+        fd_tile_adjoint(1, fd_subview(tile, j, 0, columns, j), fd_subview(tile, 0, j, j, columns));
+        for (int64_t k = j; k < j + columns; k++) {
+            fd_put(tile, j, k, conj(fd_get(tile, k, j)));
+            fd_put(tile, k, k, *fd_entry(tile, k, k));
         }
     }
 }
@@ -83,15 +101,15 @@ static void pass_tile(const pass *p, int64_t i, int64_t j, fd_view yh)
     const fd_view left = left_of_tile(p, i);
     const fd_view right = columns_of_tile(p, p->right, j);
     const fd_view tile = fd_subview(p->a, i * p->side, j * p->side, left.rows, right.columns);
-    if (right.rows > 0) {
+    if (i == j) {
+        finish_diagonal_tile(tile, left, right);
+    } else if (right.rows > 0) {
         fd_tile_product(1, &left, FD_PLAIN, &right, true, &tile);
     }
     if (yh.rows == 0) {
         return;
     }
-    if (i == j) {
-        mirror_tile(tile);
-    } else {
+    if (i != j) {
         const fd_view z_j = columns_of_tile(p, p->zh, j);
         const fd_view y_i = columns_of_tile(p, yh, i);
         fd_tile_product(1, &z_j, FD_ADJOINT, &tile, true, &y_i);
@@ -136,6 +154,15 @@ static void gather_tile(const pass *p, fd_series others, int count, fd_view yh, 
     }
 }
 
+/* The scratch may date from a time with fewer threads. */
+static int team_size(const pass *p, int64_t scratch_blocks)
+{
+    const int64_t doubles = p->a.rows * fd_width(p->a.is_complex);
+    const int64_t work = doubles * doubles * (p->right.rows / 2 + p->zh.rows);
+    const int64_t room = fd_least(scratch_blocks - PACKED_BLOCKS, work / FD_THREADED_PRODUCT) + 1;
+    return (int)fd_least(room, omp_get_max_threads());
+}
+
 void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch)
 {
@@ -149,9 +176,9 @@ void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
     const pass p = {a, zh, side, fd_packed_view(scratch.data, side, tiles * rank, a.is_complex),
                     fd_packed_view(scratch.data + 2 * block, rank, a.rows, a.is_complex)};
     const fd_series others = {
-        fd_packed_view(scratch.data + 4 * block, yh.rows, a.rows, a.is_complex), block / width};
-    const int64_t room = fd_least(tiles, scratch.rows / block - 3);
-#pragma omp parallel num_threads((int)fd_least(room, omp_get_max_threads())) if (tiles > 2)
+        fd_packed_view(scratch.data + PACKED_BLOCKS * block, yh.rows, a.rows, a.is_complex),
+        block / width};
+#pragma omp parallel num_threads(team_size(&p, scratch.rows / block))
     {
         const int thread = omp_get_thread_num();
         const int threads = omp_get_num_threads();

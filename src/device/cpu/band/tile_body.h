@@ -54,12 +54,29 @@ UNROLLED void store_lanes(double *to, block_shape shape, vector value)
     }
 }
 
-UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE][TALL], bool scale,
-                          bool accumulate, double *c)
+/* With alpha = 1 the sums start from C, which leaves nothing to add at the end. */
+UNROLLED void start_block(const product *p, block_shape shape, vector sums[WIDE][TALL],
+                          const double *c)
 {
 #pragma GCC unroll 6
-    for (int j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
-        __builtin_prefetch(c + FD_TILE_HEIGHT, 0, 2);
+    for (int j = 0; j < WIDE; j++) {
+        sums[j][0] = sums[j][1] = spread(0);
+    }
+    if (p->accumulate && p->alpha == 1) {
+#pragma GCC unroll 6
+        for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
+            sums[j][0] = load_lanes(c, shape);
+            sums[j][1] = load_lanes(c + (shape.tall - 1) * LANES, shape);
+        }
+    }
+}
+
+UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE][TALL], bool scale,
+                          double *c)
+{
+#pragma GCC unroll 6
+    for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
+        __builtin_prefetch(c + FD_TILE_HEIGHT);
 #pragma GCC unroll 2
         for (int64_t i = 0; i < shape.tall; i++) {
             vector value = sums[j][i];
@@ -69,7 +86,7 @@ UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE]
             if (scale) {
                 value *= spread(p->alpha);
             }
-            if (accumulate) {
+            if (scale && p->accumulate) {
                 value += load_lanes(c + i * LANES, shape);
             }
             store_lanes(c + i * LANES, shape, value);
@@ -81,18 +98,7 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
                              double *c)
 {
     vector sums[WIDE][TALL];
-#pragma GCC unroll 6
-    for (int j = 0; j < WIDE; j++) {
-        sums[j][0] = sums[j][1] = spread(0);
-    }
-    if (p->accumulate && p->alpha == 1) {
-#pragma GCC unroll 6
-        for (int j = 0; j < shape.wide; j += shape.width) {
-            sums[j][0] = load_lanes(c + j / shape.width * p->c_across, shape);
-            sums[j][1] =
-                load_lanes(c + j / shape.width * p->c_across + (shape.tall - 1) * LANES, shape);
-        }
-    }
+    start_block(p, shape, sums, c);
 #pragma GCC unroll 2
     for (int64_t k = p->depth; k > 0; k--, a += p->a_step, b += p->b_step) {
         const vector upper = load_lanes(a, shape);
@@ -105,9 +111,9 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
         }
     }
     if (p->alpha == 1) {
-        store_block(p, shape, sums, false, false, c);
+        store_block(p, shape, sums, false, c);
     } else {
-        store_block(p, shape, sums, true, p->accumulate, c);
+        store_block(p, shape, sums, true, c);
     }
 }
 
