@@ -1,13 +1,65 @@
-/* The expected time of a solve. */
+/* The expected time of a solve: arithmetic at the device's rate, and a cost for each small step.
+ * The constants are fitted to the steps' times on one and two Zen 3 cores, N = 1 to 4000. For a GPU
+ * they are nominal. */
+#include <math.h>
+#include <omp.h>
+
 #include "engines/band/band.h"
+
+/* The leading terms run at this share of the device's rate. */
+static const double leading_share = 0.93;
+
+/* Lesser terms, in operations at the full rate for each entry of the matrix. */
+static const double per_copy = 50;         /* for each double */
+static const double per_panel_column = 25; /* times b */
+static const double per_thin_column = 3.3; /* times the thin factor's rank */
+static const double per_group_column = 9;  /* times the reflectors that act together */
+static const double per_congruence = 330;
+
+/* Small steps, in calls. A GPU pays for each block, whatever the number of shifts. */
+static const double calls_to_start = 18;
+static const double host_reduction_per_row = 0.7;
+static const double host_sweep_per_row = 0.21; /* for each shift, as is the next */
+static const double host_sum_per_row = 0.1;
+static const double gpu_reduction_per_block = 25;
+static const double gpu_sweep_per_block = 12;
+static const double gpu_sum_per_block = 12;
+
+/* The doubles in a column from which two threads are 1.5 times as fast as one. */
+static const double threaded_size = 330;
+
+static double operations(const fd_band *band, const fd_pencil *pencil, int count, int outputs)
+{
+    const fd_shape shape = band->base.shape;
+    const double n = (double)shape.size;
+    const double b = (double)band->half_bandwidth;
+    const double width = (double)fd_width(shape.is_complex);
+    const double congruences =
+        shape.has_overlap ? 1 + outputs + (pencil->same_overlap ? 0 : 0.6) : 0;
+    const double leading = 4.0 / 3 * (1 + outputs) + congruences;
+    const double way_back =
+        per_thin_column * 2 * count * b + per_group_column * b * (double)band->group;
+    const double lesser = per_copy * (1 + outputs) / width + per_panel_column * b +
+                          outputs * way_back + per_congruence * congruences;
+    return width * width * n * n * (leading * n / leading_share + lesser);
+}
 
 double fd_band_seconds(const fd_band *band, const fd_pencil *pencil, int count)
 {
     const fd_device *device = band->base.device;
-    const double n = (double)band->base.shape.size;
-    const int matrices = (pencil->density || pencil->observable) + (pencil->energy_density != NULL);
-    const double flops =
-        (1.5 + 2.2 * matrices + (pencil->overlap ? 1.3 * (1 + matrices) : 0)) * n * n * n;
-    return flops * (band->base.shape.is_complex ? 4 : 1) / device->gemm_rate +
-           (10 + 0.3 * n * count) * device->call_seconds;
+    const fd_shape shape = band->base.shape;
+    const int outputs = (pencil->density || pencil->observable) + (pencil->energy_density != NULL);
+    const double arithmetic = operations(band, pencil, count, outputs) / device->gemm_rate;
+    if (!device->is_host) {
+        const double calls =
+            gpu_reduction_per_block + gpu_sweep_per_block + outputs * gpu_sum_per_block;
+        return arithmetic + (calls_to_start + calls * (double)band->blocks) * device->call_seconds;
+    }
+    const double threads = omp_get_max_threads();
+    const double size = (double)(shape.size * fd_width(shape.is_complex)) / threaded_size;
+    const double busy = 1 + (threads - 1) * size * size / (size * size + threads - 1);
+    const double per_shift = host_sweep_per_row + outputs * host_sum_per_row;
+    const double per_row = host_reduction_per_row + per_shift * count / fmax(1, fmin(busy, count));
+    return arithmetic * threads / busy +
+           (calls_to_start + per_row * (double)shape.size) * device->call_seconds;
 }

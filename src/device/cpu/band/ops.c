@@ -4,11 +4,27 @@
 
 #include "device/cpu/cpu.h"
 
+/* In doubles: the narrow band fills two AVX2 vectors, and keeps all the work beside the two passes
+ * small. A pass then does 4 operations for each byte it moves, which a few AVX2 cores can be fed
+ * at. On two Zen 3 cores the narrow band was the faster up to N = 4000. */
+enum {
+    NARROW_BAND = 8,
+    WIDE_BAND = 16,
+    MOST_THREADS_FED = 4,
+    WIDE_BAND_FROM = 2500,
+    ALWAYS_WIDE_FROM = 8000
+};
+
+/* The way back takes this many blocks together. */
+enum { GROUP = 4 };
+
 static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_complex)
 {
     (void)device;
-    (void)size;
-    return (fd_band_blocking){is_complex ? 4 : 8, 4};
+    const int64_t doubles = size * fd_width(is_complex);
+    const bool is_hungry = omp_get_max_threads() > MOST_THREADS_FED || fd_tile_lanes() != 4;
+    const bool is_wide = doubles >= (is_hungry ? WIDE_BAND_FROM : ALWAYS_WIDE_FROM);
+    return (fd_band_blocking){(is_wide ? WIDE_BAND : NARROW_BAND) / fd_width(is_complex), GROUP};
 }
 
 static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking sizes,

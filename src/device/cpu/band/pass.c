@@ -3,75 +3,108 @@
  *
  *     A_ij -= [V W]_i [W V]_j^H,    Y_j^H += Z_i^H A_ij,    Y_i^H += Z_j^H A_ij^H.
  *
- * Each thread takes a run of tiles, column by column, and adds to a Y of its own. The runs hardly
- * move from one pass to the next, so the matrix stays in the same caches. */
+ * Each thread takes a run of tiles, column by column. The runs hardly move from one pass to the
+ * next, so the matrix stays in the same caches. A thread packs V and W for itself and adds to a Y
+ * of its own, so that none waits for another or writes what another reads. */
 #include <omp.h>
 #include <string.h>
 
 #include "base/dense.h"
 #include "device/cpu/band/ops.h"
 
-/* The scratch holds V and W twice, and then the other threads' Y. */
-enum { PACKED_BLOCKS = 4 };
-
 typedef struct {
-    fd_view a, zh;
-    int64_t side;  /* of a tile */
-    fd_view left;  /* -[V W], one tile's rows after another's, side by side */
-    fd_view right; /* [W V]^H */
+    fd_view a, vh, wh, zh;
+    int64_t side; /* of a tile */
 } pass;
+
+/* What one thread writes besides its tiles. */
+typedef struct {
+    fd_view yh;
+    fd_view left;  /* -[V W], one tile's rows after another's, side by side */
+    fd_view right; /* [W V]^H for one column of tiles */
+} own_part;
 
 static int64_t tile_count(int64_t size, bool is_complex)
 {
     return (size * fd_width(is_complex) + FD_TILE_HEIGHT - 1) / FD_TILE_HEIGHT;
 }
 
-/* The doubles in a block of vectors, with their length rounded up to whole tiles. */
-static int64_t block_doubles(int64_t size, int64_t vectors, bool is_complex)
+static int64_t own_doubles(int64_t size, int64_t vectors, bool is_complex)
 {
-    return tile_count(size, is_complex) * FD_TILE_HEIGHT * vectors;
+    return (3 * tile_count(size, is_complex) + 2) * FD_TILE_HEIGHT * vectors;
+}
+
+/* With more threads than this, packing and summing would take over. */
+static int64_t most_threads(int64_t size, bool is_complex)
+{
+    return (tile_count(size, is_complex) + 1) / 2;
 }
 
 int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int threads)
 {
-    const int64_t others = fd_least(threads, tile_count(size, is_complex)) - 1;
-    return (PACKED_BLOCKS + others) * block_doubles(size, vectors, is_complex);
+    return fd_least(threads, most_threads(size, is_complex)) *
+           own_doubles(size, vectors, is_complex);
+}
+
+static int64_t vector_count(const pass *p)
+{
+    return p->vh.rows > p->zh.rows ? p->vh.rows : p->zh.rows;
+}
+
+static own_part part_of(const pass *p, fd_view scratch, int thread)
+{
+    const bool is_complex = p->a.is_complex;
+    const int64_t tiles = tile_count(p->a.rows, is_complex);
+    const int64_t block = tiles * FD_TILE_HEIGHT * vector_count(p);
+    double *start = scratch.data + thread * own_doubles(p->a.rows, vector_count(p), is_complex);
+    return (own_part){fd_packed_view(start, p->zh.rows, p->a.rows, is_complex),
+                      fd_packed_view(start + block, p->side, tiles * 2 * p->vh.rows, is_complex),
+                      fd_packed_view(start + 3 * block, 2 * p->vh.rows, p->side, is_complex)};
+}
+
+static int64_t tile_side(const pass *p, int64_t tile)
+{
+    return fd_least(p->side, p->a.rows - tile * p->side);
 }
 
 static fd_view columns_of_tile(const pass *p, fd_view a, int64_t tile)
 {
-    const int64_t start = tile * p->side;
-    return fd_subview(a, 0, start, a.rows, fd_least(p->side, p->a.rows - start));
+    return fd_subview(a, 0, tile * p->side, a.rows, tile_side(p, tile));
 }
 
-static fd_view left_of_tile(const pass *p, int64_t tile)
+static fd_view left_of_tile(const pass *p, const own_part *own, int64_t tile)
 {
-    return fd_subview(p->left, 0, tile * p->right.rows,
-                      fd_least(p->side, p->a.rows - tile * p->side), p->right.rows);
+    return fd_subview(own->left, 0, tile * own->right.rows, tile_side(p, tile), own->right.rows);
 }
 
-static void pack_tile(const pass *p, fd_view vh, fd_view wh, int64_t tile)
+static void clear_packed(fd_view a)
 {
-    const int64_t b = vh.rows;
-    const fd_view right = columns_of_tile(p, p->right, tile);
-    const fd_view left = left_of_tile(p, tile);
-    const int64_t first = tile * p->side - (p->a.rows - vh.columns); /* in V and W */
-    if (first < 0) {
-        memset(right.data, 0,
-               (size_t)(right.rows * right.columns * fd_width(vh.is_complex)) * sizeof(double));
+    memset(a.data, 0, (size_t)(a.stride * a.columns * fd_width(a.is_complex)) * sizeof(double));
+}
+
+static void pack_left(const pass *p, const own_part *own, int64_t tile)
+{
+    const fd_view left = left_of_tile(p, own, tile);
+    const int64_t first = tile * p->side - (p->a.rows - p->vh.columns); /* in V and W */
+    const int64_t absent = first < 0 ? -first : 0;
+    if (absent > 0) {
+        clear_packed(left);
     }
-    for (int64_t half = 0; half <= b; half += b) {
-        const fd_view source = half == 0 ? wh : vh;
-        for (int64_t j = first < 0 ? -first : 0; j < right.columns; j++) {
-            const double *from = fd_entry(source, 0, first + j);
-            double *to = fd_entry(right, half, j);
-#pragma omp simd
-            for (int64_t i = 0; i < b * fd_width(vh.is_complex); i++) {
-                to[i] = from[i];
-            }
-        }
-        fd_tile_adjoint(-1, fd_subview(right, half, 0, b, right.columns),
-                        fd_subview(left, 0, b - half, left.rows, b));
+    for (int half = 0; half < 2 && absent < left.rows; half++) {
+        const fd_view source = half ? p->wh : p->vh;
+        fd_tile_adjoint(
+            -1, fd_subview(source, 0, first + absent, source.rows, left.rows - absent),
+            fd_subview(left, absent, half * source.rows, left.rows - absent, source.rows));
+    }
+}
+
+static void pack_right(const pass *p, const own_part *own, int64_t tile)
+{
+    const fd_view left = left_of_tile(p, own, tile);
+    const int64_t b = p->vh.rows;
+    for (int64_t half = 0; half < 2; half++) {
+        fd_tile_adjoint(-1, fd_subview(left, 0, half * b, left.rows, b),
+                        fd_subview(own->right, b - half * b, 0, b, left.rows));
     }
 }
 
@@ -96,103 +129,116 @@ static void finish_diagonal_tile(fd_view tile, fd_view left, fd_view right)
     }
 }
 
-static void pass_tile(const pass *p, int64_t i, int64_t j, fd_view yh)
+static void pass_tile(const pass *p, const own_part *own, int64_t i, int64_t j)
 {
-    const fd_view left = left_of_tile(p, i);
-    const fd_view right = columns_of_tile(p, p->right, j);
+    const fd_view left = left_of_tile(p, own, i);
+    const fd_view right = fd_subview(own->right, 0, 0, own->right.rows, tile_side(p, j));
     const fd_view tile = fd_subview(p->a, i * p->side, j * p->side, left.rows, right.columns);
     if (i == j) {
         finish_diagonal_tile(tile, left, right);
     } else if (right.rows > 0) {
         fd_tile_product(1, &left, FD_PLAIN, &right, true, &tile);
     }
-    if (yh.rows == 0) {
+    if (p->zh.rows == 0) {
         return;
     }
     if (i != j) {
         const fd_view z_j = columns_of_tile(p, p->zh, j);
-        const fd_view y_i = columns_of_tile(p, yh, i);
+        const fd_view y_i = columns_of_tile(p, own->yh, i);
         fd_tile_product(1, &z_j, FD_ADJOINT, &tile, true, &y_i);
     }
     const fd_view z_i = columns_of_tile(p, p->zh, i);
-    const fd_view y_j = columns_of_tile(p, yh, j);
+    const fd_view y_j = columns_of_tile(p, own->yh, j);
     fd_tile_product(1, &z_i, FD_PLAIN, &tile, true, &y_j);
 }
 
-/* Works on the tiles whose middle entry, counted column by column, is in this thread's share. */
-static void pass_run(const pass *p, int thread, int threads, fd_view yh)
+/* The tiles of column j from `first` to before `end`. */
+static void pass_column(const pass *p, const own_part *own, int64_t j, int64_t first, int64_t end,
+                        bool is_packed)
 {
-    const int64_t size = p->a.rows;
-    const int64_t short_side = size % p->side;
-    const int64_t total =
-        (size * size + (size - short_side) * p->side + short_side * short_side) / 2;
-    const int64_t first = total * thread / threads;
-    const int64_t end = total * (thread + 1) / threads;
-    int64_t before = 0;
-    for (int64_t j = 0; j * p->side < size && before < end; j++) {
-        const int64_t columns = fd_least(p->side, size - j * p->side);
-        for (int64_t i = j; i * p->side < size; i++) {
-            const int64_t entries = columns * fd_least(p->side, size - i * p->side);
-            if (before + entries / 2 >= first && before + entries / 2 < end) {
-                pass_tile(p, i, j, yh);
-            }
-            before += entries;
+    if (p->vh.rows > 0) {
+        for (int64_t i = j; !is_packed && i * p->side < p->a.rows; i++) {
+            pack_left(p, own, i);
         }
+        pack_right(p, own, j);
+    }
+    for (int64_t i = first; i < end; i++) {
+        pass_tile(p, own, i, j);
     }
 }
 
-/* Adds the other threads' Y to the first's, on the columns of one tile. */
-static void gather_tile(const pass *p, fd_series others, int count, fd_view yh, int64_t tile)
+/* The first tile of column j whose middle lies at or after so many of the column's entries. */
+static int64_t tile_from(const pass *p, int64_t j, int64_t entries)
 {
-    const fd_view sum = columns_of_tile(p, yh, tile);
-    const int64_t length = sum.rows * sum.columns * fd_width(sum.is_complex);
-    for (int other = 0; other < count; other++) {
-        const double *part = columns_of_tile(p, fd_member(others, other), tile).data;
-        for (int64_t i = 0; i < length; i++) {
-            sum.data[i] += part[i];
+    const int64_t whole = p->side * tile_side(p, j);
+    const int64_t tiles = tile_count(p->a.rows, p->a.is_complex);
+    if (entries >= tile_side(p, j) * (p->a.rows - j * p->side)) {
+        return tiles;
+    }
+    return entries <= 0 ? j : fd_least(tiles, j + (entries + whole / 2) / whole);
+}
+
+static void pass_run(const pass *p, const own_part *own, int thread, int threads)
+{
+    const int64_t size = p->a.rows;
+    const int64_t last = size % p->side;
+    const int64_t total = (size * size + (size - last) * p->side + last * last) / 2;
+    int64_t before = 0;
+    bool is_packed = false;
+    clear_packed(fd_subview(own->yh, 0, 0, own->yh.rows, own->yh.rows > 0 ? size : 0));
+    for (int64_t j = 0; j * p->side < size; j++) {
+        const int64_t first = tile_from(p, j, total * thread / threads - before);
+        const int64_t end = tile_from(p, j, total * (thread + 1) / threads - before);
+        if (first < end) {
+            pass_column(p, own, j, first, end, is_packed);
+            is_packed = true;
         }
+        before += tile_side(p, j) * (size - j * p->side);
     }
 }
 
 /* The scratch may date from a time with fewer threads. */
-static int team_size(const pass *p, int64_t scratch_blocks)
+static int team_size(const pass *p, fd_view scratch)
 {
     const int64_t doubles = p->a.rows * fd_width(p->a.is_complex);
-    const int64_t work = doubles * doubles * (p->right.rows / 2 + p->zh.rows);
-    const int64_t room = fd_least(scratch_blocks - PACKED_BLOCKS, work / FD_THREADED_PRODUCT) + 1;
-    return (int)fd_least(room, omp_get_max_threads());
+    const int64_t work = doubles * doubles * (p->vh.rows + p->zh.rows);
+    const int64_t room = scratch.rows / own_doubles(p->a.rows, vector_count(p), p->a.is_complex);
+    const int64_t useful =
+        fd_least(work / FD_THREADED_PRODUCT + 1, most_threads(p->a.rows, p->a.is_complex));
+    return (int)fd_least(fd_least(room, useful), omp_get_max_threads());
+}
+
+/* Adds the other threads' Y to the first's. */
+static void add_parts(const pass *p, fd_view scratch, int threads, fd_view yh)
+{
+    const int64_t length = yh.rows * yh.columns * fd_width(yh.is_complex);
+    const int64_t step = own_doubles(p->a.rows, vector_count(p), yh.is_complex);
+    const int64_t chunk = (int64_t)FD_TILE_HEIGHT * FD_TILE_HEIGHT;
+#pragma omp parallel for schedule(static) if (length * threads >= FD_THREADED_PASS)
+    for (int64_t start = 0; start < length; start += chunk) {
+        for (int other = 1; other < threads; other++) {
+            const double *part = scratch.data + other * step;
+#pragma omp simd
+            for (int64_t i = start; i < fd_least(start + chunk, length); i++) {
+                yh.data[i] += part[i];
+            }
+        }
+    }
 }
 
 void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch)
 {
     (void)device;
-    const int64_t width = fd_width(a.is_complex);
-    const int64_t side = FD_TILE_HEIGHT / width;
-    const int64_t tiles = tile_count(a.rows, a.is_complex);
-    const int64_t block =
-        block_doubles(a.rows, vh.rows > zh.rows ? vh.rows : zh.rows, a.is_complex);
-    const int64_t rank = 2 * vh.rows;
-    const pass p = {a, zh, side, fd_packed_view(scratch.data, side, tiles * rank, a.is_complex),
-                    fd_packed_view(scratch.data + 2 * block, rank, a.rows, a.is_complex)};
-    const fd_series others = {
-        fd_packed_view(scratch.data + PACKED_BLOCKS * block, yh.rows, a.rows, a.is_complex),
-        block / width};
-#pragma omp parallel num_threads(team_size(&p, scratch.rows / block))
-    {
-        const int thread = omp_get_thread_num();
-        const int threads = omp_get_num_threads();
-        const fd_view own = thread == 0 ? yh : fd_member(others, thread - 1);
-        memset(own.data, 0, (size_t)(own.rows * own.columns * width) * sizeof(double));
-#pragma omp for schedule(static)
-        for (int64_t tile = 0; tile < (rank > 0 ? tiles : 0); tile++) {
-            pack_tile(&p, vh, wh, tile);
-        }
-        pass_run(&p, thread, threads, own);
-#pragma omp barrier
-#pragma omp for schedule(static) nowait
-        for (int64_t tile = 0; tile < tiles; tile++) {
-            gather_tile(&p, others, threads - 1, yh, tile);
-        }
+    const pass p = {a, vh, wh, zh, FD_TILE_HEIGHT / fd_width(a.is_complex)};
+    const int threads = team_size(&p, scratch);
+#pragma omp parallel for schedule(static) if (threads > 1)
+    for (int thread = 0; thread < threads; thread++) {
+        own_part own = part_of(&p, scratch, thread);
+        own.yh = thread == 0 ? yh : own.yh;
+        pass_run(&p, &own, thread, threads);
+    }
+    if (threads > 1) {
+        add_parts(&p, scratch, threads, yh);
     }
 }

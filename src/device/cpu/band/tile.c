@@ -3,16 +3,24 @@
 #include "base/blas.h"
 #include "base/simd.h"
 
+int fd_tile_lanes(void)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512f")) {
+        return 8;
+    }
+#endif
+    return fd_has_wide_vectors() ? 4 : 0;
+}
+
 void fd_tile_product(double alpha, const fd_view *a, fd_op op_b, const fd_view *b, bool accumulate,
                      const fd_view *c)
 {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx512f")) {
-        fd_tile_product_avx512(alpha, a, op_b, b, accumulate, c);
-        return;
-    }
-    if (fd_has_wide_vectors()) {
-        fd_tile_product_avx2(alpha, a, op_b, b, accumulate, c);
+    const int lanes = fd_tile_lanes();
+    if (lanes > 0) {
+        (lanes == 8 ? fd_tile_product_avx512 : fd_tile_product_avx2)(alpha, a, op_b, b, accumulate,
+                                                                     c);
         return;
     }
 #endif

@@ -16,6 +16,9 @@ typedef void fd_tile_routine(double alpha, const fd_view *a, fd_op op_b, const f
 /* Takes the widest vectors that the processor has, and BLAS where it has neither kind. */
 fd_tile_routine fd_tile_product;
 
+/* The doubles in those vectors, or 0 for BLAS. */
+int fd_tile_lanes(void);
+
 fd_tile_routine fd_tile_product_avx2, fd_tile_product_avx512;
 
 static inline int64_t fd_least(int64_t a, int64_t b)
