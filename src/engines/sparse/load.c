@@ -155,7 +155,7 @@ static fdgpu_status plan_workers(fd_sparse *sparse, const fd_pencil *pencil)
 /* Cholesky's test of S - level I. */
 static fdgpu_status test_overlap(fd_sparse *sparse, double level, fd_pivot_summary *pivots)
 {
-    fd_job job = {.system = {.overlap = 1, .identity = -level}};
+    fd_job job = {.system = {.overlap = 1, .identity = -level, .is_test = true}};
     FD_TRY(fd_workers_run(sparse->base.solver, &sparse->workers, 1, &job, NULL));
     *pivots = job.pivots;
     return FDGPU_OK;

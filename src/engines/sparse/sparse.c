@@ -36,7 +36,7 @@ static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, 
     fd_sparse *sparse = (fd_sparse *)engine;
     const double start = fd_seconds();
     const double sign = side == FD_BELOW_SPECTRUM ? 1 : -1;
-    fd_job job = {.system = {.hamiltonian = sign, .overlap = -sign * energy}};
+    fd_job job = {.system = {.hamiltonian = sign, .overlap = -sign * energy, .is_test = true}};
     FD_TRY(fd_workers_run(engine->solver, &sparse->workers, 1, &job, NULL));
     *definite = job.pivots.positive == engine->shape.size;
     fd_record_step(engine->solver, "count levels", start);
@@ -84,7 +84,7 @@ static fdgpu_status run_shifts(fd_sparse *sparse, fd_pole_sum sum, const char *s
     }
     for (int i = 0; i < sum.count; i++) {
         const double complex weight = stage ? sum.weights[i] : 0;
-        jobs[i].system = (fd_system){1, -sum.shifts[i], 0, {weight, weight * sum.shifts[i]}};
+        jobs[i].system = (fd_system){1, -sum.shifts[i], 0, {weight, weight * sum.shifts[i]}, false};
     }
     fdgpu_status status = fd_workers_run(solver, &sparse->workers, sum.count, jobs, stage);
     for (int i = 0; i < sum.count && status == FDGPU_OK; i++) {

@@ -113,6 +113,7 @@ static int64_t lay_out(fd_structure *structure, int32_t *side)
         node->places = places;
         node->panel = structure->factor_size;
         places += node->below;
+        structure->largest_front = larger(structure->largest_front, front_rows(node));
         structure->factor_size += front_rows(node) * node->pivots;
         largest_scratch = larger(largest_scratch, front_rows(node) * (node->pivots + (int64_t)1));
     }

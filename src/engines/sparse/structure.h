@@ -43,6 +43,7 @@ typedef struct {
     int32_t *rows;    /* of each entry */
     int64_t *offsets; /* of each entry, into its panel */
 
+    int64_t largest_front; /* in rows */
     int64_t factor_size;
     int64_t stack_size;
     int64_t scratch; /* into the stack, while factoring: room for any panel and one more column */

@@ -16,6 +16,9 @@ static const double share_of_memory = 0.8;
 /* Less work than this does not repay waking a thread. */
 static const double threaded_seconds = 100e-6;
 
+/* Smaller fronts have hardly a product that two threads could share. */
+enum { SHARED_FRONT = 200 };
+
 /* A worker's space holds the pivots, the factor and the stack, and then the sums. */
 static int64_t sweep_doubles(const fd_structure *structure, int lanes)
 {
@@ -105,7 +108,8 @@ static fd_system scaled(fd_system system, double scale)
     return (fd_system){scale * system.hamiltonian,
                        scale * system.overlap,
                        scale * system.identity,
-                       {scale * system.weights[0], scale * system.weights[1]}};
+                       {scale * system.weights[0], scale * system.weights[1]},
+                       system.is_test};
 }
 
 /* Takes `count` jobs side by side. A complex one fills both lanes. */
@@ -129,13 +133,13 @@ static void run_batch(const fd_workers *workers, int worker, int count, fd_job *
     double growth[FD_MOST_LANES] = {0};
     double complex traces[FD_MOST_LANES] = {0};
     const unsigned mode = fd_flush_denormals();
-    workers->sweeps[lanes - 1]->factor(&batch, growth);
+    const int64_t pivots = workers->sweeps[lanes - 1]->factor(&batch, growth);
     if (inverts) {
         workers->sweeps[lanes - 1]->invert(&batch, traces);
     }
     for (int64_t lane = 0; lane < count && lane < FD_MOST_LANES; lane++) {
         fd_job *job = &jobs[lane];
-        job->pivots = fd_summarise_pivots(batch.pivots + 2 * lane, size, 2 * lanes);
+        job->pivots = fd_summarise_pivots(batch.pivots + 2 * lane, pivots, 2 * lanes);
         job->pivots.log_sum -= (double)size * log(scales[lane]);
         job->pivots.least /= scales[lane];
         job->growth = (batch.is_complex ? fmax(growth[0], growth[1]) : growth[lane]) / scales[lane];
@@ -199,7 +203,9 @@ static void add_up_sums(const fd_workers *workers, int active)
 fdgpu_status fd_workers_run(fdgpu_solver *solver, fd_workers *workers, int count, fd_job *jobs,
                             const char *stage)
 {
-    const bool is_threaded = count * workers->pencil.structure->seconds > threaded_seconds;
+    const fd_structure *structure = workers->pencil.structure;
+    const bool is_threaded = count * structure->seconds > threaded_seconds &&
+                             (count > 1 || structure->largest_front > SHARED_FRONT);
     const int threads = is_threaded ? omp_get_max_threads() : 1;
     const int wanted = count > 0 && count < threads ? count : threads;
     FD_TRY(hire(solver, workers, wanted));

@@ -141,15 +141,19 @@ static void factor_supernode(const fd_batch *batch, const coefficients *lanes,
     }
 }
 
-static void factor_sweep(const fd_batch *batch, double *growth)
+static int64_t factor_sweep(const fd_batch *batch, double *growth)
 {
     const fd_structure *structure = batch->structure;
     const coefficients lanes = coefficients_of(batch);
+    const entry *pivots = (entry *)batch->pivots;
     const entry *of_rows = (entry *)batch->stack + structure->scratch;
     double largest[LANES] = {0};
-    for (int32_t s = 0; s < structure->supernode_count; s++) {
+    int64_t done = 0;
+    bool has_failed = false;
+    for (int32_t s = 0; s < structure->supernode_count && !has_failed; s++) {
         factor_supernode(batch, &lanes, &structure->supernodes[s]);
-        for (int32_t j = 0; j < structure->supernodes[s].pivots; j++) {
+        for (int32_t j = 0; j < structure->supernodes[s].pivots; j++, done++) {
+            has_failed |= batch->systems[0].is_test && !(pivots[done][0] > 0);
             for (int lane = 0; lane < LANES; lane++) {
                 const double row = of_rows[j][2 * lane] + of_rows[j][2 * lane + 1];
                 largest[lane] = row > largest[lane] ? row : largest[lane];
@@ -157,6 +161,7 @@ static void factor_sweep(const fd_batch *batch, double *growth)
         }
     }
     memcpy(growth, largest, sizeof largest);
+    return done;
 }
 
 #endif

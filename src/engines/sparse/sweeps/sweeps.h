@@ -20,6 +20,7 @@ typedef struct {
     double complex overlap;
     double identity;
     double complex weights[FD_SUMS];
+    bool is_test; /* of definiteness, which runs alone and ends at a pivot that is not positive */
 } fd_system;
 
 typedef struct {
@@ -35,8 +36,8 @@ typedef struct {
 } fd_batch;
 
 typedef struct {
-    /* Gives max_i sum_k |l_ik|^2 |d_k| for each lane. */
-    void (*factor)(const fd_batch *batch, double *growth);
+    /* Gives max_i sum_k |l_ik|^2 |d_k| for each lane, and returns the number of pivots. */
+    int64_t (*factor)(const fd_batch *batch, double *growth);
 
     /* Gives tr(S A^-1) for each lane. */
     void (*invert)(const fd_batch *batch, double complex *traces);
