@@ -1,10 +1,13 @@
 /* Thin products: C is cut along its longer side for the threads, and A into tiles. */
 #include <omp.h>
 
+#include "base/dense.h"
 #include "device/cpu/band/ops.h"
 
 enum {
     TILE_DOUBLES = 2048, /* of A: half the first-level cache */
+    PARTIAL_DOUBLES = 8192, /* of a C that each thread holds on its stack */
+    SHORTEST_PART = 128, /* of the inner size, to be worth adding up */
     TALLEST_BLOCK = 16,  /* of the register blocks, in doubles */
     SLAB_UNIT = 12       /* columns that no register block straddles */
 };
@@ -68,6 +71,25 @@ static void multiply_slab(int64_t start, int64_t length, double alpha, fd_op op_
     multiply_tiles(alpha, op_a, a, op_b, b, accumulate, c);
 }
 
+/* For a small C, each thread takes a part of the inner size, which is where the other thin products
+ * leave their results. The parts are added in a fixed order. */
+static void multiply_by_parts(double alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
+                              bool accumulate, fd_view c, int parts)
+{
+    const int64_t inner = inner_size(op_a, a);
+#pragma omp parallel for ordered schedule(static, 1)
+    for (int part = 0; part < parts; part++) {
+        _Alignas(64) double storage[PARTIAL_DOUBLES];
+        const fd_view sum = fd_packed_view(storage, c.rows, c.columns, c.is_complex);
+        const int64_t first = inner * part / parts;
+        const int64_t steps = inner * (part + 1) / parts - first;
+        multiply_tiles(1, op_a, operand_block(op_a, a, 0, first, c.rows, steps), op_b,
+                       operand_block(op_b, b, first, 0, steps, c.columns), false, sum);
+#pragma omp ordered
+        fd_add(alpha, FD_PLAIN, sum, accumulate || part > 0, c);
+    }
+}
+
 /* Members may interleave in memory, so they take turns on short slabs. */
 static int64_t slab_length(int count, fd_view c, int threads)
 {
@@ -93,8 +115,20 @@ void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_
         }
         return;
     }
-    const int64_t length = slab_length(count, shape, omp_get_max_threads());
     const int64_t longer = shape.rows > shape.columns ? shape.rows : shape.columns;
+    const int threads = omp_get_max_threads();
+    const int64_t inner = inner_size(op_a, a.first);
+    const int64_t most_columns = PARTIAL_DOUBLES / (shape.rows * fd_width(shape.is_complex));
+    if (count == 1 && threads > 1 && inner > longer && inner >= (int64_t)threads * SHORTEST_PART &&
+        most_columns >= SLAB_UNIT) {
+        const int64_t step = most_columns / SLAB_UNIT * SLAB_UNIT;
+        for (int64_t j = 0; j < shape.columns; j += step) {
+            const int64_t columns = fd_least(step, shape.columns - j);
+            multiply_by_parts(alpha, op_a, a.first, op_b, operand_block(op_b, b.first, 0, j, inner, columns), accumulate, fd_subview(shape, 0, j, shape.rows, columns), threads);
+        }
+        return;
+    }
+    const int64_t length = slab_length(count, shape, threads);
     const int64_t tasks = (longer + length - 1) / length * count;
 #pragma omp parallel for schedule(static) if (tasks > 1)
     for (int64_t task = 0; task < tasks; task++) {

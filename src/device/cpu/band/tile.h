@@ -6,7 +6,7 @@
 #include "base/view.h"
 
 /* A tile's height in doubles: a multiple of the register block's sides at every vector width, and
- * 18 kB for a square. While one tile of C is written, the one below it is prefetched. */
+ * 18 kB for a square. */
 enum { FD_TILE_HEIGHT = 48 };
 
 /* C = alpha A op(B), plus C if `accumulate` */

@@ -4,7 +4,7 @@
 #include <immintrin.h>
 
 #define TILE_PRODUCT fd_tile_product_avx2
-#define TARGET __attribute__((target("avx2,fma")))
+#define TARGET __attribute__((target("avx2,fma,prfchw")))
 
 typedef __m256d vector;
 enum { LANES = 4 };

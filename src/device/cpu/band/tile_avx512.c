@@ -4,7 +4,7 @@
 #include <immintrin.h>
 
 #define TILE_PRODUCT fd_tile_product_avx512
-#define TARGET __attribute__((target("avx512f")))
+#define TARGET __attribute__((target("avx512f,prfchw")))
 
 typedef __m512d vector;
 enum { LANES = 8 };

@@ -18,13 +18,16 @@
 
 enum { TALL = 2, WIDE = 6 };
 
+/* Work goes on below a tile of a tall C, and to the right in a thin one: that part is prefetched. */
+enum { THIN_STRIDE = 448 };
+
 /* Lengths and steps are in doubles. */
 typedef struct {
     int64_t height, depth;
     const double *a;
     int64_t a_step;
     int64_t b_step, b_across;
-    int64_t c_across;
+    int64_t c_across, c_ahead;
     double alpha;
     bool accumulate;
     vector signs; /* turn swapped pairs into a product with i or -i */
@@ -76,7 +79,7 @@ UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE]
 {
 #pragma GCC unroll 6
     for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
-        __builtin_prefetch(c + FD_TILE_HEIGHT);
+        __builtin_prefetch(c + p->c_ahead, 1);
 #pragma GCC unroll 2
         for (int64_t i = 0; i < shape.tall; i++) {
             vector value = sums[j][i];
@@ -164,6 +167,7 @@ TARGET void TILE_PRODUCT(double alpha, const fd_view *a, fd_op op_b, const fd_vi
                  .c_across = c->stride * width,
                  .alpha = alpha,
                  .accumulate = accumulate};
+    p.c_ahead = p.c_across > THIN_STRIDE ? FD_TILE_HEIGHT : p.c_across * 2 * WIDE;
     memcpy(&p.signs, alternating + (op_b == FD_ADJOINT), sizeof p.signs);
     if (c->is_complex) {
         multiply_strips(&p, 2, c->columns, b->data, c->data);
