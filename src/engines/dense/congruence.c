@@ -1,9 +1,12 @@
 /* Each step finishes one diagonal block and the strip beside it. Half of the strip's correction is
- * applied before the update of the remainder and half after, which makes that update Hermitian. */
+ * applied before the update of the remainder and half after, which makes that update Hermitian.
+ * The strip's solve with the remainder of L is left to the later steps, which advance all the
+ * finished strips at once in a large product. */
 #include "engines/dense/congruence.h"
 
-/* Wide enough for BLAS 3 to near its peak; the work beyond N^3 is about 3 STRIP N^2. */
-enum { STRIP = 128 };
+/* The work beyond N^3 is about 3 STRIP N^2. On Zen 3, 64 was the fastest at N = 1000 and 128 at
+ * 2000, by 3% each. */
+enum { STRIP = 96 };
 
 static void solve_diagonal_block(fd_device *device, fd_op left, fd_view l, fd_view a)
 {
@@ -22,17 +25,20 @@ void fd_congruence_forward(fd_device *device, fd_view l, fd_view a)
         const int64_t rest = a.rows - end;
         const fd_view a11 = fd_subview(a, start, start, width, width);
         const fd_view l11 = fd_subview(l, start, start, width, width);
+        const fd_view a10 = fd_subview(a, start, 0, width, start);
         solve_diagonal_block(device, FD_PLAIN, l11, a11);
+        dense->trsm(device, FD_LEFT, 1, FD_PLAIN, l11, a10);
         if (rest == 0) {
             break;
         }
         const fd_view a21 = fd_subview(a, end, start, rest, width);
         const fd_view l21 = fd_subview(l, end, start, rest, width);
+        dense->gemm(device, -1, FD_PLAIN, l21, FD_PLAIN, a10, 1,
+                    fd_subview(a, end, 0, rest, start));
         dense->trsm(device, FD_RIGHT, 1, FD_ADJOINT, l11, a21);
         dense->gemm(device, -0.5, FD_PLAIN, l21, FD_PLAIN, a11, 1, a21);
         dense->her2k(device, -1, FD_PLAIN, a21, l21, 1, fd_subview(a, end, end, rest, rest));
         dense->gemm(device, -0.5, FD_PLAIN, l21, FD_PLAIN, a11, 1, a21);
-        dense->trsm(device, FD_LEFT, 1, FD_PLAIN, fd_subview(l, end, end, rest, rest), a21);
     }
 }
 
@@ -44,16 +50,19 @@ void fd_congruence_backward(fd_device *device, fd_view l, fd_view a)
         const int64_t rest = end - width;
         const fd_view a11 = fd_subview(a, rest, rest, width, width);
         const fd_view l11 = fd_subview(l, rest, rest, width, width);
+        const fd_view a21 = fd_subview(a, end, rest, a.rows - end, width);
         solve_diagonal_block(device, FD_ADJOINT, l11, a11);
+        dense->trsm(device, FD_RIGHT, 1, FD_PLAIN, l11, a21);
         if (rest == 0) {
             break;
         }
         const fd_view a10 = fd_subview(a, rest, 0, width, rest);
         const fd_view l10 = fd_subview(l, rest, 0, width, rest);
+        dense->gemm(device, -1, FD_PLAIN, a21, FD_PLAIN, l10, 1,
+                    fd_subview(a, end, 0, a21.rows, rest));
         dense->trsm(device, FD_LEFT, 1, FD_ADJOINT, l11, a10);
         dense->gemm(device, -0.5, FD_PLAIN, a11, FD_PLAIN, l10, 1, a10);
         dense->her2k(device, -1, FD_ADJOINT, a10, l10, 1, fd_subview(a, 0, 0, rest, rest));
         dense->gemm(device, -0.5, FD_PLAIN, a11, FD_PLAIN, l10, 1, a10);
-        dense->trsm(device, FD_RIGHT, 1, FD_PLAIN, fd_subview(l, 0, 0, rest, rest), a10);
     }
 }

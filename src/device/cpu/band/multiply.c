@@ -5,11 +5,11 @@
 #include "device/cpu/band/ops.h"
 
 enum {
-    TILE_DOUBLES = 2048, /* of A: half the first-level cache */
+    TILE_DOUBLES = 2048,    /* of A: half the first-level cache */
     PARTIAL_DOUBLES = 8192, /* of a C that each thread holds on its stack */
-    SHORTEST_PART = 128, /* of the inner size, to be worth adding up */
-    TALLEST_BLOCK = 16,  /* of the register blocks, in doubles */
-    SLAB_UNIT = 12       /* columns that no register block straddles */
+    SHORTEST_PART = 128,    /* of the inner size, to be worth adding up */
+    TALLEST_BLOCK = 16,     /* of the register blocks, in doubles */
+    SLAB_UNIT = 12          /* columns that no register block straddles */
 };
 
 /* The matrix whose op is a block of op(A). */
@@ -124,7 +124,9 @@ void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_
         const int64_t step = most_columns / SLAB_UNIT * SLAB_UNIT;
         for (int64_t j = 0; j < shape.columns; j += step) {
             const int64_t columns = fd_least(step, shape.columns - j);
-            multiply_by_parts(alpha, op_a, a.first, op_b, operand_block(op_b, b.first, 0, j, inner, columns), accumulate, fd_subview(shape, 0, j, shape.rows, columns), threads);
+            multiply_by_parts(alpha, op_a, a.first, op_b,
+                              operand_block(op_b, b.first, 0, j, inner, columns), accumulate,
+                              fd_subview(shape, 0, j, shape.rows, columns), threads);
         }
         return;
     }

@@ -15,8 +15,9 @@ enum {
     ALWAYS_WIDE_FROM = 8000
 };
 
-/* The way back takes this many blocks together. */
-enum { GROUP = 4 };
+/* Longer groups read the thin factor less often, but pad the reflectors with more zeros. Four
+ * blocks were the fastest at N = 1000, and six at 2000 and 4000. */
+enum { SHORT_GROUP = 4, LONG_GROUP = 6, LONG_GROUP_FROM = 1500 };
 
 static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_complex)
 {
@@ -24,7 +25,8 @@ static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_comple
     const int64_t doubles = size * fd_width(is_complex);
     const bool is_hungry = omp_get_max_threads() > MOST_THREADS_FED || fd_tile_lanes() != 4;
     const bool is_wide = doubles >= (is_hungry ? WIDE_BAND_FROM : ALWAYS_WIDE_FROM);
-    return (fd_band_blocking){(is_wide ? WIDE_BAND : NARROW_BAND) / fd_width(is_complex), GROUP};
+    return (fd_band_blocking){(is_wide ? WIDE_BAND : NARROW_BAND) / fd_width(is_complex),
+                              !is_wide && doubles >= LONG_GROUP_FROM ? LONG_GROUP : SHORT_GROUP};
 }
 
 static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking sizes,

@@ -18,7 +18,8 @@
 
 enum { TALL = 2, WIDE = 6 };
 
-/* Work goes on below a tile of a tall C, and to the right in a thin one: that part is prefetched. */
+/* Work goes on below a tile of a tall C, and to the right in a thin one: that part is prefetched.
+ */
 enum { THIN_STRIDE = 448 };
 
 /* Lengths and steps are in doubles. */
@@ -102,7 +103,7 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
 {
     vector sums[WIDE][TALL];
     start_block(p, shape, sums, c);
-#pragma GCC unroll 2
+#pragma GCC unroll 4
     for (int64_t k = p->depth; k > 0; k--, a += p->a_step, b += p->b_step) {
         const vector upper = load_lanes(a, shape);
         const vector lower = load_lanes(a + (shape.tall - 1) * LANES, shape);
