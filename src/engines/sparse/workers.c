@@ -170,8 +170,8 @@ static void run_share(run *task, int worker)
         }
     }
     /* Rounding up gives the caller's thread, which reports the progress, a largest share. */
-    int next = (task->count * worker + task->active - 1) / task->active;
-    const int end = (task->count * (worker + 1) + task->active - 1) / task->active;
+    int next = (int)ceil((double)task->count * worker / task->active);
+    const int end = (int)ceil((double)task->count * (worker + 1) / task->active);
     while (next < end && !task->cancelled) {
         const int count = !pencil->is_complex && end - next > 1 ? task->workers->lanes : 1;
         run_batch(task->workers, worker, count, task->jobs + next, task->stage != NULL);
