@@ -5,9 +5,6 @@
 
 #include "base/memory.h"
 
-/* Needs below this are not worth asking the device what it has. */
-static const double small_need = 32e6;
-
 static void destroy(fd_engine *engine)
 {
     fd_lu *lu = (fd_lu *)engine;
@@ -61,7 +58,7 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     fd_device *device = engine->device;
     const fd_shape shape = engine->shape;
     const double need = ((fd_lu *)engine)->matrices.data ? 0 : least_bytes(engine);
-    if (need > small_need && need > device->memory->available(device)) {
+    if (need > FD_SMALL_NEED && need > device->memory->available(device)) {
         *seconds = INFINITY;
         return FDGPU_OK;
     }
