@@ -33,7 +33,8 @@ typedef struct {
 typedef struct fd_band_ops {
     fd_band_blocking (*blocking)(fd_device *device, int64_t size, bool is_complex);
 
-    /* The doubles of `scratch` that the operations below need for up to `count` members. */
+    /* The doubles of `scratch` that `invert` needs for `count` members, or with a count of 0
+     * that the other operations need. */
     int64_t (*scratch_size)(fd_device *device, int64_t size, fd_band_blocking blocking,
                             bool is_complex, int count);
 

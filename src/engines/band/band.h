@@ -21,7 +21,7 @@ typedef struct {
     fd_series down;     /* L_k, with G(i + 1, j) = L_i G(i, j) */
     fd_series across;   /* R_k, with G(j, i + 1) = G(j, i) R_i; for real B that is L_k^T */
     fd_series terms;
-    fd_view shifts, summaries;
+    fd_view shifts, summaries, scratch;
 } fd_sweeps;
 
 /* A term is one shift's weighted G; for complex B its adjoint is another. The first three hold the
@@ -54,11 +54,11 @@ typedef struct {
     fd_view triangles;              /* each T_k */
     fd_view couplings;              /* each D_(k-1), complex */
     fd_view zh, wh[2], gathered[2]; /* each has room for a group's vectors */
-    fd_view gathered_triangle, overlaps;
+    fd_view gathered_triangle, overlaps, scratch;
     fd_sweeps sweeps;
     fd_expansion expansion;
 
-    fd_arena reduction_arena, sweep_arena, expansion_arena, scratch;
+    fd_arena reduction_arena, sweep_arena, expansion_arena;
     double *host;
     int64_t host_doubles;
 } fd_band;

@@ -7,7 +7,7 @@
 #include "engines/band/band.h"
 
 /* The leading terms run at this share of the device's rate. */
-static const double leading_share = 0.93;
+static const double leading_share = 0.88;
 
 /* Lesser terms, in operations at the full rate for each entry of the matrix. */
 static const double per_copy = 50;         /* for each double */
@@ -17,7 +17,7 @@ static const double per_group_column = 9;  /* times the reflectors that act toge
 static const double per_congruence = 330;
 
 /* Small steps, in calls. A GPU pays for each block, whatever the number of shifts. */
-static const double calls_to_start = 18;
+static const double calls_to_start = 15;
 static const double host_reduction_per_row = 0.7;
 static const double host_sweep_per_row = 0.21; /* for each shift, as is the next */
 static const double host_sum_per_row = 0.1;
@@ -26,7 +26,7 @@ static const double gpu_sweep_per_block = 12;
 static const double gpu_sum_per_block = 12;
 
 /* The doubles in a column from which two threads are 1.5 times as fast as one. */
-static const double threaded_size = 330;
+static const double threaded_size = 800;
 
 static double operations(const fd_band *band, const fd_pencil *pencil, int count, int outputs)
 {

@@ -9,7 +9,7 @@ static fd_reflection reflect_panel(fd_band *band, fd_reflection waiting, int64_t
     const fd_view vh = fd_band_vectors(band, k);
     const fd_view t = fd_square_at(band->triangles, k);
     device->band->factor_panel(device, panel, vh, t, fd_square_at(band->couplings, k),
-                               band->scratch.memory);
+                               band->scratch);
     return fd_band_reflect(band, waiting, vh, FD_ADJOINT, t);
 }
 

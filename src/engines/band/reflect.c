@@ -19,7 +19,7 @@ fd_reflection fd_band_reflect(fd_band *band, fd_reflection waiting, fd_view vh, 
     const fd_view overlaps = shaped_like(band->overlaps, t);
     fd_band_multiply(band, 1, op, t, FD_PLAIN, vh, false, next.zh);
     device->band->update_and_multiply(device, fd_band_trailing(band, vh.columns), waiting.vh,
-                                      waiting.wh, next.zh, next.wh, band->scratch.memory);
+                                      waiting.wh, next.zh, next.wh, band->scratch);
     fd_band_multiply(band, -0.5, FD_PLAIN, next.wh, FD_ADJOINT, next.zh, false, overlaps);
     fd_band_multiply(band, 1, FD_PLAIN, overlaps, FD_PLAIN, vh, true, next.wh);
     return next;

@@ -90,7 +90,7 @@ fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *wei
     }
     const fd_view nothing = fd_subview(band->zh, 0, 0, 0, band->matrix.rows);
     device->band->update_and_multiply(device, band->matrix, waiting.vh, waiting.wh, nothing,
-                                      nothing, band->scratch.memory);
+                                      nothing, band->scratch);
     const fdgpu_status status = fd_device_wait(solver, device);
     fd_record_step(solver, "transform back", start);
     return status;

@@ -63,7 +63,7 @@ static void sweep_upward(const fd_band *band, int count, const fd_sweeps *sweeps
                                  sweeps->terms.step};
         g.first.rows = g.first.columns = rows;
         ops->invert(device, count, fd_subview(band->matrix, k * b, k * b, rows, rows),
-                    sweeps->shifts.data, g, l, terms, band->scratch.memory);
+                    sweeps->shifts.data, g, l, terms, sweeps->scratch);
     }
 }
 

@@ -34,9 +34,18 @@ static int64_t padded_stride(fd_shape shape)
     return ((shape.size + line - 1) / line | 1) * line;
 }
 
+static fd_view take_scratch(const fd_band *band, fd_arena *arena, int count)
+{
+    fd_device *device = band->base.device;
+    const fd_shape shape = band->base.shape;
+    const fd_band_blocking blocking = {band->half_bandwidth, band->group};
+    return take(arena,
+                device->band->scratch_size(device, shape.size, blocking, shape.is_complex, count),
+                1, false);
+}
+
 static void lay_out_reduction(fd_band *band, fd_arena *arena, int count)
 {
-    (void)count;
     const fd_shape shape = band->base.shape;
     const int64_t b = band->half_bandwidth;
     const int64_t blocks = band->blocks;
@@ -56,6 +65,7 @@ static void lay_out_reduction(fd_band *band, fd_arena *arena, int count)
     }
     band->gathered_triangle = take(arena, width, width, shape.is_complex);
     band->overlaps = take(arena, width, width, shape.is_complex);
+    band->scratch = take_scratch(band, arena, count);
 }
 
 static void lay_out_sweeps(fd_band *band, fd_arena *arena, int count)
@@ -70,6 +80,7 @@ static void lay_out_sweeps(fd_band *band, fd_arena *arena, int count)
     sweeps->terms = take_series(arena, count, FD_TERMS, band->base.shape.size, false);
     sweeps->shifts = take(arena, count, 1, true);
     sweeps->summaries = take(arena, FD_SUMMARY_SIZE, count, false);
+    sweeps->scratch = take_scratch(band, arena, count);
 }
 
 static void lay_out_expansion(fd_band *band, fd_arena *arena, int count)
@@ -87,15 +98,6 @@ static void lay_out_expansion(fd_band *band, fd_arena *arena, int count)
     band->expansion.identity = take(arena, b, b, true);
     band->expansion.weights = take(arena, 1, terms, true);
     band->expansion.scales = take(arena, b, rows, true);
-}
-
-static void lay_out_scratch(fd_band *band, fd_arena *arena, int count)
-{
-    fd_device *device = band->base.device;
-    const fd_shape shape = band->base.shape;
-    arena->used = device->band->scratch_size(device, shape.size,
-                                             (fd_band_blocking){band->half_bandwidth, band->group},
-                                             shape.is_complex, count);
 }
 
 static int64_t needed_doubles(fd_band copy, layout *lay_out, int count)
@@ -116,10 +118,8 @@ static void release(fd_device *device, fd_arena *arena)
 static int64_t rounded(const fd_band *band, int64_t doubles)
 {
     const int64_t page = HUGE_PAGE_DOUBLES;
-    if (!band->base.device->is_host || doubles < page / 4) {
-        return doubles;
-    }
-    return doubles < 2 * page ? 2 * page : (doubles + page - 1) / page * page;
+    const bool is_middling = doubles >= page / 4 && doubles < 2 * page;
+    return band->base.device->is_host && is_middling ? 2 * page : doubles;
 }
 
 static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int count,
@@ -138,14 +138,12 @@ static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int
 
 fdgpu_status fd_band_reserve_reduction(fd_band *band)
 {
-    FD_TRY(reserve(band, &band->reduction_arena, lay_out_reduction, 0, "the band engine"));
-    return reserve(band, &band->scratch, lay_out_scratch, 0, "the band engine");
+    return reserve(band, &band->reduction_arena, lay_out_reduction, 0, "the band engine");
 }
 
 fdgpu_status fd_band_reserve_sweeps(fd_band *band, int count)
 {
-    FD_TRY(reserve(band, &band->sweep_arena, lay_out_sweeps, count, "the sweeps on the band"));
-    return reserve(band, &band->scratch, lay_out_scratch, count, "the sweeps on the band");
+    return reserve(band, &band->sweep_arena, lay_out_sweeps, count, "the sweeps on the band");
 }
 
 fdgpu_status fd_band_reserve_expansion(fd_band *band, int count)
@@ -168,7 +166,6 @@ void fd_band_release(fd_band *band)
     release(band->base.device, &band->reduction_arena);
     release(band->base.device, &band->sweep_arena);
     release(band->base.device, &band->expansion_arena);
-    release(band->base.device, &band->scratch);
     free(band->host);
 }
 

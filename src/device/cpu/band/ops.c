@@ -33,9 +33,8 @@ static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking si
                             bool is_complex, int count)
 {
     (void)device;
-    (void)count;
-    return fd_cpu_pass_scratch(size, sizes.half_bandwidth * sizes.group, is_complex,
-                               omp_get_max_threads());
+    const int64_t vectors = sizes.half_bandwidth * sizes.group;
+    return count > 0 ? 0 : fd_cpu_pass_scratch(size, vectors, is_complex, omp_get_max_threads());
 }
 
 const fd_band_ops fd_cpu_band_ops = {.blocking = blocking,
