@@ -1,4 +1,5 @@
 /* Between the caller's layouts and a dense Hermitian view. */
+#include "base/hermitian.h"
 #include "matrix/entries.h"
 #include "matrix/matrix.h"
 
@@ -49,8 +50,7 @@ void fd_matrix_to_dense(const fdgpu_matrix *matrix, fd_view target)
     if (matrix->layout != FDGPU_DENSE) {
         gather_sparse(matrix, target);
     } else if (matrix->triangle == FDGPU_FULL) {
-        fd_copy(fd_matrix_view(matrix), target);
-        fd_add(0.5, FD_ADJOINT, fd_matrix_view(matrix), 0.5, target);
+        fd_hermitian_part(fd_matrix_view(matrix), target);
         return;
     } else {
         copy_triangle(fd_matrix_view(matrix), matrix->triangle == FDGPU_UPPER, target, false);
