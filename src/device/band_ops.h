@@ -57,9 +57,8 @@ typedef struct fd_band_ops {
                                 fd_view yh, fd_view scratch);
 
     /* S = (S + A - shift)^-1 with no pivoting, for `count` complex S and shifts and one Hermitian
-     * A, real or complex. `terms` has FD_TERMS rows; `carriers`, which may have no rows, only enter
-     * those. A zero pivot shows in them, and is no failure.
-     */
+     * A, real or complex. A zero pivot shows in `terms`, which has FD_TERMS rows, and is no
+     * failure. `carriers` are only measured for the terms, and may have no rows. */
     void (*invert)(fd_device *device, int count, fd_view a, const double *shifts, fd_series s,
                    fd_series carriers, fd_series terms, fd_view scratch);
 

@@ -1,5 +1,6 @@
 fdgpu_test(tile INTERNAL)
 target_compile_options(test_band_tile PRIVATE -Wno-psabi) # its wide vectors stay within the file
+fdgpu_test(multiply INTERNAL)
 fdgpu_test(engine INTERNAL SOURCES blocking.c ARGUMENTS cpu)
 fdgpu_test(extremes INTERNAL ARGUMENTS cpu)
 foreach(name engine extremes)

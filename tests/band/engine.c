@@ -63,24 +63,40 @@ static void check_own_blocking(bench *on, bool is_complex)
     check_around(on, 2, is_complex, 2);
     check_around(on, own.half_bandwidth, is_complex, 12);
     check_around(on, 2 * own.half_bandwidth, is_complex, 0);
-    check_around(on, own.half_bandwidth * own.group, is_complex, 1);
-    check_around(on, 96, is_complex, 3); /* whole tiles on the CPU */
+    check_around(on, own.half_bandwidth * own.group, is_complex, 0);
     for (int kind = ZERO; kind < STRUCTURES; kind++) {
-        check(on, 70, is_complex, (structure)kind, 2);
+        check(on, 2 * (int)own.half_bandwidth + 6, is_complex, (structure)kind, 2);
     }
 }
 
 /* With narrow bands and few shifts, small matrices reach the thin factor. */
 static void check_small_blockings(bench *on)
 {
-    static const fd_band_blocking blockings[] = {{1, 1}, {2, 3}, {3, 2}, {4, 4}, {5, 1}};
+    static const fd_band_blocking blockings[] = {{1, 1}, {2, 3}, {4, 2}, {5, 1}};
     for (size_t i = 0; i < sizeof blockings / sizeof *blockings; i++) {
         force_blocking(on->device, blockings[i]);
         const int64_t group = blockings[i].half_bandwidth * blockings[i].group;
         for (int variant = 0; variant < 2; variant++) {
             check_around(on, 3 * group, variant, 0);
-            check(on, 40, variant, (structure)random_below(&on->seed, STRUCTURES), 1);
+            check(on, 5 * (int)group + 1, variant, (structure)random_below(&on->seed, STRUCTURES),
+                  1);
         }
+    }
+}
+
+/* Whole tiles, each blocking of large matrices, and sizes at which the threads share the work. */
+static void check_host(bench *on)
+{
+    for (int variant = 0; variant < 2; variant++) {
+        const int64_t width = fd_width(variant);
+        force_blocking(on->device, (fd_band_blocking){8 / width, 6});
+        check_around(on, 96, variant, 3);
+        force_blocking(on->device, (fd_band_blocking){16 / width, 4});
+        check_around(on, 128 / width, variant, 0);
+        force_blocking(on->device, (fd_band_blocking){8 / width, 4});
+        check(on, 150, variant, BLOCK_DIAGONAL, 2);
+        omp_set_num_threads(3);
+        check(on, variant ? 201 : 403, variant, FULL, 6);
     }
 }
 
@@ -92,12 +108,9 @@ int main(int argc, char **argv)
     check_own_blocking(&on, false);
     check_own_blocking(&on, true);
     check_small_blockings(&on);
-    force_blocking(on.device, (fd_band_blocking){16, 2});
-    check_around(&on, 128, 0, 0);
-    force_blocking(on.device, (fd_band_blocking){8, 4});
-    omp_set_num_threads(3);
-    check(&on, 170, 0, FULL, 2);
-    check(&on, 130, 1, FULL, 2);
+    if (on.device->is_host) {
+        check_host(&on);
+    }
     fdgpu_destroy(on.solver);
     return 0;
 }

@@ -80,8 +80,7 @@ fd_reflection fd_band_reflect(fd_band *band, fd_reflection waiting, fd_view vh, 
 /* reduce.c */
 fdgpu_status fd_band_reduce(fd_band *band);
 
-/* restore.c. Leaves the weighted sum of the last sweeps' resolvents, transformed back, in `matrix`.
- */
+/* restore.c. Leaves Q f(B) Q^H in `matrix`, for f the weighted sum over the last sweeps. */
 fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *weights);
 
 /* sweep.c. Without `traces` it stops at the log-determinants. */

@@ -1,4 +1,4 @@
-/* Thin products: C is cut along its longer side for the threads, and A into tiles. */
+/* Thin products: the longest size is shared out among the threads, and A is cut into tiles. */
 #include <omp.h>
 
 #include "base/dense.h"
@@ -12,6 +12,14 @@ enum {
     SLAB_UNIT = 12          /* columns that no register block straddles */
 };
 
+/* C = alpha op(A) op(B), plus C if `accumulate` */
+typedef struct {
+    double alpha;
+    fd_op op_a, op_b;
+    fd_view a, b, c;
+    bool accumulate;
+} product;
+
 /* The matrix whose op is a block of op(A). */
 static fd_view operand_block(fd_op op, fd_view a, int64_t row, int64_t column, int64_t rows,
                              int64_t columns)
@@ -20,73 +28,93 @@ static fd_view operand_block(fd_op op, fd_view a, int64_t row, int64_t column, i
                           : fd_subview(a, column, row, columns, rows);
 }
 
-static int64_t inner_size(fd_op op, fd_view a)
+static int64_t inner_size(const product *p)
 {
-    return op == FD_PLAIN ? a.columns : a.rows;
+    return p->op_a == FD_PLAIN ? p->a.columns : p->a.rows;
 }
 
-static void multiply_tiles(double alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
-                           bool accumulate, fd_view c)
+static int64_t longer_side(fd_view c)
 {
-    const int64_t inner = inner_size(op_a, a);
-    const int64_t width = fd_width(c.is_complex);
-    if (op_a == FD_PLAIN && c.rows * inner * width <= TILE_DOUBLES && inner <= FD_TILE_HEIGHT) {
-        fd_tile_product(alpha, &a, op_b, &b, accumulate, &c);
+    return c.rows > c.columns ? c.rows : c.columns;
+}
+
+/* These three take at most `length` of one size, from `start` on. */
+static product some_rows(product p, int64_t start, int64_t length)
+{
+    p.c = fd_subview(p.c, start, 0, fd_least(length, p.c.rows - start), p.c.columns);
+    p.a = operand_block(p.op_a, p.a, start, 0, p.c.rows, inner_size(&p));
+    return p;
+}
+
+static product some_columns(product p, int64_t start, int64_t length)
+{
+    p.c = fd_subview(p.c, 0, start, p.c.rows, fd_least(length, p.c.columns - start));
+    p.b = operand_block(p.op_b, p.b, 0, start, inner_size(&p), p.c.columns);
+    return p;
+}
+
+static product some_terms(product p, int64_t start, int64_t length)
+{
+    const int64_t terms = fd_least(length, inner_size(&p) - start);
+    p.a = operand_block(p.op_a, p.a, 0, start, p.c.rows, terms);
+    p.b = operand_block(p.op_b, p.b, start, 0, terms, p.c.columns);
+    p.accumulate = p.accumulate || start > 0;
+    return p;
+}
+
+static void multiply_tiles(const product *p)
+{
+    const int64_t inner = inner_size(p);
+    const int64_t width = fd_width(p->c.is_complex);
+    if (p->op_a == FD_PLAIN && p->c.rows * inner * width <= TILE_DOUBLES &&
+        inner <= FD_TILE_HEIGHT) {
+        fd_tile_product(p->alpha, &p->a, p->op_b, &p->b, p->accumulate, &p->c);
         return;
     }
     /* Across the columns of B each step is a cache line of its own, so take fewer. */
     const int64_t depth =
-        fd_least(inner, op_b == FD_PLAIN ? TILE_DOUBLES / TALLEST_BLOCK : FD_TILE_HEIGHT);
+        fd_least(inner, p->op_b == FD_PLAIN ? TILE_DOUBLES / TALLEST_BLOCK : FD_TILE_HEIGHT);
     const int64_t height = TILE_DOUBLES / depth / TALLEST_BLOCK * TALLEST_BLOCK / width;
     _Alignas(64) double packed[TILE_DOUBLES];
     for (int64_t k = 0; k < inner; k += depth) {
-        const int64_t steps = fd_least(depth, inner - k);
-        const fd_view right = operand_block(op_b, b, k, 0, steps, c.columns);
-        for (int64_t i = 0; i < c.rows; i += height) {
-            const fd_view target = fd_subview(c, i, 0, fd_least(height, c.rows - i), c.columns);
-            fd_view left = operand_block(op_a, a, i, k, target.rows, steps);
-            if (op_a != FD_PLAIN) {
-                const fd_view copy = {packed, target.rows, steps, height, c.is_complex};
-                fd_tile_adjoint(alpha, left, copy);
-                left = copy;
+        const product layer = some_terms(*p, k, depth);
+        for (int64_t i = 0; i < p->c.rows; i += height) {
+            product tile = some_rows(layer, i, height);
+            if (tile.op_a != FD_PLAIN) {
+                const fd_view copy = {packed, tile.c.rows, tile.a.rows, height, tile.c.is_complex};
+                fd_tile_adjoint(tile.alpha, tile.a, copy);
+                tile.a = copy;
+                tile.alpha = 1;
             }
-            fd_tile_product(op_a == FD_PLAIN ? alpha : 1, &left, op_b, &right, accumulate || k > 0,
-                            &target);
+            fd_tile_product(tile.alpha, &tile.a, tile.op_b, &tile.b, tile.accumulate, &tile.c);
         }
     }
 }
 
-/* The rows or the columns of C, whichever are more, from `start` on and at most `length`. */
-static void multiply_slab(int64_t start, int64_t length, double alpha, fd_op op_a, fd_view a,
-                          fd_op op_b, fd_view b, bool accumulate, fd_view c)
+/* The columns of C that a thread can hold; 0 if C is too tall. */
+static int64_t partial_columns(fd_view c)
 {
-    const int64_t inner = inner_size(op_a, a);
-    if (c.rows > c.columns) {
-        c = fd_subview(c, start, 0, fd_least(length, c.rows - start), c.columns);
-        a = operand_block(op_a, a, start, 0, c.rows, inner);
-    } else {
-        c = fd_subview(c, 0, start, c.rows, fd_least(length, c.columns - start));
-        b = operand_block(op_b, b, 0, start, inner, c.columns);
-    }
-    multiply_tiles(alpha, op_a, a, op_b, b, accumulate, c);
+    return PARTIAL_DOUBLES / (c.rows * fd_width(c.is_complex)) / SLAB_UNIT * SLAB_UNIT;
 }
 
-/* For a small C, each thread takes a part of the inner size, which is where the other thin products
- * leave their results. The parts are added in a fixed order. */
-static void multiply_by_parts(double alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
-                              bool accumulate, fd_view c, int parts)
+/* Each thread takes a part of the inner size, which is where the other thin products left their
+ * results. The parts are added in a fixed order. */
+static void multiply_by_parts(product whole, int threads)
 {
-    const int64_t inner = inner_size(op_a, a);
+    const int64_t inner = inner_size(&whole);
+    const int64_t length = (inner + threads - 1) / threads;
+    for (int64_t j = 0; j < whole.c.columns; j += partial_columns(whole.c)) {
+        const product p = some_columns(whole, j, partial_columns(whole.c));
 #pragma omp parallel for ordered schedule(static, 1)
-    for (int part = 0; part < parts; part++) {
-        _Alignas(64) double storage[PARTIAL_DOUBLES];
-        const fd_view sum = fd_packed_view(storage, c.rows, c.columns, c.is_complex);
-        const int64_t first = inner * part / parts;
-        const int64_t steps = inner * (part + 1) / parts - first;
-        multiply_tiles(1, op_a, operand_block(op_a, a, 0, first, c.rows, steps), op_b,
-                       operand_block(op_b, b, first, 0, steps, c.columns), false, sum);
+        for (int64_t k = 0; k < inner; k += length) {
+            _Alignas(64) double storage[PARTIAL_DOUBLES];
+            product part = some_terms(p, k, length);
+            part.c = fd_packed_view(storage, p.c.rows, p.c.columns, p.c.is_complex);
+            part.accumulate = false;
+            multiply_tiles(&part);
 #pragma omp ordered
-        fd_add(alpha, FD_PLAIN, sum, accumulate || part > 0, c);
+            fd_add(1, FD_PLAIN, part.c, p.accumulate || k > 0, p.c);
+        }
     }
 }
 
@@ -97,45 +125,52 @@ static int64_t slab_length(int count, fd_view c, int threads)
         return (int64_t)2 * FD_TILE_HEIGHT;
     }
     const int64_t unit = c.rows > c.columns ? TALLEST_BLOCK : SLAB_UNIT;
-    const int64_t longer = c.rows > c.columns ? c.rows : c.columns;
-    return (longer + unit * threads - 1) / (unit * threads) * unit;
+    return (longer_side(c) + unit * threads - 1) / (unit * threads) * unit;
+}
+
+static product member_of(product first, const int64_t steps[3], int64_t index)
+{
+    first.a = fd_member((fd_series){first.a, steps[0]}, index);
+    first.b = fd_member((fd_series){first.b, steps[1]}, index);
+    first.c = fd_member((fd_series){first.c, steps[2]}, index);
+    return first;
+}
+
+static void multiply_by_slabs(product first, const int64_t steps[3], int count, int threads)
+{
+    const int64_t length = slab_length(count, first.c, threads);
+    const int64_t tasks = (longer_side(first.c) + length - 1) / length * count;
+#pragma omp parallel for schedule(static) if (tasks > 1)
+    for (int64_t task = 0; task < tasks; task++) {
+        const product member = member_of(first, steps, task % count);
+        const int64_t start = task / count * length;
+        const product slab = member.c.rows > member.c.columns ? some_rows(member, start, length)
+                                                              : some_columns(member, start, length);
+        multiply_tiles(&slab);
+    }
 }
 
 void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
                      fd_op op_b, fd_series b, bool accumulate, fd_series c)
 {
     (void)device;
-    const fd_view shape = c.first;
+    const product first = {alpha, op_a, op_b, a.first, b.first, c.first, accumulate};
+    const int64_t steps[] = {a.step, b.step, c.step};
+    const int64_t inner = inner_size(&first);
     const int64_t work =
-        count * shape.rows * shape.columns * inner_size(op_a, a.first) * (shape.is_complex ? 4 : 1);
+        count * first.c.rows * first.c.columns * inner * (first.c.is_complex ? 4 : 1);
     if (work < FD_THREADED_PRODUCT) {
         for (int i = 0; i < count && work > 0; i++) {
-            multiply_tiles(alpha, op_a, fd_member(a, i), op_b, fd_member(b, i), accumulate,
-                           fd_member(c, i));
+            const product member = member_of(first, steps, i);
+            multiply_tiles(&member);
         }
         return;
     }
-    const int64_t longer = shape.rows > shape.columns ? shape.rows : shape.columns;
     const int threads = omp_get_max_threads();
-    const int64_t inner = inner_size(op_a, a.first);
-    const int64_t most_columns = PARTIAL_DOUBLES / (shape.rows * fd_width(shape.is_complex));
-    if (count == 1 && threads > 1 && inner > longer && inner >= (int64_t)threads * SHORTEST_PART &&
-        most_columns >= SLAB_UNIT) {
-        const int64_t step = most_columns / SLAB_UNIT * SLAB_UNIT;
-        for (int64_t j = 0; j < shape.columns; j += step) {
-            const int64_t columns = fd_least(step, shape.columns - j);
-            multiply_by_parts(alpha, op_a, a.first, op_b,
-                              operand_block(op_b, b.first, 0, j, inner, columns), accumulate,
-                              fd_subview(shape, 0, j, shape.rows, columns), threads);
-        }
-        return;
-    }
-    const int64_t length = slab_length(count, shape, threads);
-    const int64_t tasks = (longer + length - 1) / length * count;
-#pragma omp parallel for schedule(static) if (tasks > 1)
-    for (int64_t task = 0; task < tasks; task++) {
-        const int64_t i = task % count;
-        multiply_slab(task / count * length, length, alpha, op_a, fd_member(a, i), op_b,
-                      fd_member(b, i), accumulate, fd_member(c, i));
+    if (count == 1 && threads > 1 && inner > longer_side(first.c) &&
+        inner >= (int64_t)threads * SHORTEST_PART && partial_columns(first.c) > 0) {
+        multiply_by_parts(first, threads);
+    } else {
+        multiply_by_slabs(first, steps, count, threads);
     }
 }

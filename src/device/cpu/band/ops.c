@@ -4,16 +4,14 @@
 
 #include "device/cpu/cpu.h"
 
-/* In doubles: the narrow band fills two AVX2 vectors, and keeps all the work beside the two passes
- * small. A pass then does 4 operations for each byte it moves, which a few AVX2 cores can be fed
- * at. On two Zen 3 cores the narrow band was the faster up to N = 4000. */
-enum {
-    NARROW_BAND = 8,
-    WIDE_BAND = 16,
-    MOST_THREADS_FED = 4,
-    WIDE_BAND_FROM = 2500,
-    ALWAYS_WIDE_FROM = 8000
-};
+/* In doubles. The narrow band fills two AVX2 vectors, and keeps all the work beside the two passes
+ * small. On two Zen 3 cores it was the faster at every size tried, up to N = 4000. */
+enum { NARROW_BAND = 8, WIDE_BAND = 16 };
+
+/* But its pass does only 4 operations for each byte it moves, too few for many cores or wider
+ * vectors once the matrix has left the caches. These limits, in doubles in a column, are estimates.
+ */
+enum { MOST_THREADS_FED = 4, WIDE_BAND_FROM = 2500, ALWAYS_WIDE_FROM = 8000 };
 
 /* Longer groups read the thin factor less often, but pad the reflectors with more zeros. Four
  * blocks were the fastest at N = 1000, and six at 2000 and 4000. */

@@ -10,22 +10,22 @@
 #include "base/dense.h"
 #include "device/cpu/band/ops.h"
 
-/* In a panel scaled to a largest entry near 1, a column of a smaller squared norm counts as zero.
+/* In a panel whose parts sum to about 1 in size, a column of a smaller squared norm counts as zero.
  */
 static const double negligible = 1e-60;
 
-/* The power of two that brings the largest entry near 1. */
+/* The power of two that brings that sum near 1. */
 static double panel_scale(fd_view panel)
 {
-    double largest = 0;
+    double sum = 0;
     for (int64_t j = 0; j < panel.columns; j++) {
         const double *column = fd_entry(panel, 0, j);
-#pragma omp simd reduction(max : largest)
+#pragma omp simd reduction(+ : sum)
         for (int64_t i = 0; i < panel.rows * fd_width(panel.is_complex); i++) {
-            largest = fabs(column[i]) > largest ? fabs(column[i]) : largest;
+            sum += fabs(column[i]);
         }
     }
-    return largest > 0 && isfinite(largest) ? ldexp(1, -ilogb(fmax(largest, 0x1p-1022))) : 1;
+    return sum > 0 && isfinite(sum) ? ldexp(1, -ilogb(fmax(sum, 0x1p-1022))) : 1;
 }
 
 /* T(:j, j) = -tau T(:j, :j) V^H v */
