@@ -66,11 +66,15 @@ static int workers_for(const fd_device *device, int64_t size, bool is_complex, i
     return groups < threads ? (int)groups : threads;
 }
 
+/* Through the solver, two workers were 1.1 to 1.7 times as fast as one for N from 32 to 128. */
+static const double team_slowdown = 1.35;
+
 static double seconds(const fd_device *device, int64_t size, bool is_complex, int64_t count)
 {
-    const int64_t rounds =
-        divide_up(divide_up(count, group_size(size)), workers_for(device, size, is_complex, count));
-    return (double)rounds * group_seconds(device, size, is_complex) /
+    const int workers = workers_for(device, size, is_complex, count);
+    const int64_t rounds = divide_up(divide_up(count, group_size(size)), workers);
+    return (double)rounds * group_seconds(device, size, is_complex) *
+           (workers > 1 ? team_slowdown : 1) /
            (size > LARGEST_UNSHARED ? omp_get_max_threads() : 1);
 }
 
