@@ -1,4 +1,4 @@
-/* fdgpu beside diagonalisation on dense matrices, in about three minutes.
+/* fdgpu beside diagonalisation on dense matrices, in about four minutes.
  *
  *     dense [--csv FILE] [TABLE [N ...]]
  *
@@ -23,7 +23,7 @@ static const table tables[] = {
     {"real", print_comparison, false, false, {32, 64, 125, 250, 500, 1000, 2000, 4000}},
     {"complex", print_comparison, true, false, {32, 64, 125, 250, 500, 1000, 2000}},
     {"overlap", print_comparison, false, true, {32, 64, 125, 250, 500, 1000, 2000, 4000}},
-    {"complex-overlap", print_comparison, true, true, {32, 64, 125, 250, 500, 1000, 2000}},
+    {"complex-overlap", print_comparison, true, true, {32, 64, 125, 250, 500, 1000}},
     {"electrons", print_search, false, false, {500, 1000, 2000}},
     {"auto", print_choice, false, false, {4, 8, 16, 24, 32, 64, 125, 250, 500, 1000, 2000, 4000}},
     {"complex-auto", print_choice, true, false, {4, 8, 16, 24, 32, 64, 125, 250, 500}}};

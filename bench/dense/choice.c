@@ -43,7 +43,7 @@ static void choose_at(const table_request *request, int size)
     static const fdgpu_engine engines[] = {FDGPU_ENGINE_AUTO, FDGPU_ENGINE_BAND, FDGPU_ENGINE_LU};
     const problem p = make_problem(size, request->is_complex, request->has_overlap);
     const int count = size <= LARGEST_LU ? 3 : 2;
-    const int rounds = rounds_for(p) / 2 | 1;
+    const int rounds = (rounds_for(p) + 1) / 2 | 1;
     fdgpu_solver *solvers[3];
     fdgpu_result results[3];
     double seconds[3][MOST_ROUNDS];

@@ -14,12 +14,12 @@ static const double per_copy = 50;         /* for each double */
 static const double per_panel_column = 25; /* times b */
 static const double per_thin_column = 3.3; /* times the thin factor's rank */
 static const double per_group_column = 9;  /* times the reflectors that act together */
-static const double per_congruence = 330;
+static const double per_congruence = 330;  /* less below N = 110 */
 
 /* Small steps, in calls. A GPU pays for each block, whatever the number of shifts. */
 static const double calls_to_start = 15;
-static const double host_reduction_per_row = 0.7;
-static const double host_sweep_per_row = 0.21; /* for each shift, as is the next */
+static const double host_reduction_per_row = 0.7; /* twice that if complex */
+static const double host_sweep_per_row = 0.21;    /* for each shift, as is the next */
 static const double host_sum_per_row = 0.1;
 static const double gpu_reduction_per_block = 25;
 static const double gpu_sweep_per_block = 12;
@@ -35,12 +35,12 @@ static double operations(const fd_band *band, const fd_pencil *pencil, int count
     const double b = (double)band->half_bandwidth;
     const double width = (double)fd_width(shape.is_complex);
     const double congruences =
-        shape.has_overlap ? 1 + outputs + (pencil->same_overlap ? 0 : 0.6) : 0;
+        shape.has_overlap ? 1 + outputs + (pencil->same_overlap ? 0 : 1.0 / 3) : 0;
     const double leading = 4.0 / 3 * (1 + outputs) + congruences;
     const double way_back =
         per_thin_column * 2 * count * b + per_group_column * b * (double)band->group;
     const double lesser = per_copy * (1 + outputs) / width + per_panel_column * b +
-                          outputs * way_back + per_congruence * congruences;
+                          outputs * way_back + fmin(per_congruence, 3 * n) * congruences;
     return width * width * n * n * (leading * n / leading_share + lesser);
 }
 
@@ -59,7 +59,8 @@ double fd_band_seconds(const fd_band *band, const fd_pencil *pencil, int count)
     const double size = (double)(shape.size * fd_width(shape.is_complex)) / threaded_size;
     const double busy = 1 + (threads - 1) * size * size / (size * size + threads - 1);
     const double per_shift = host_sweep_per_row + outputs * host_sum_per_row;
-    const double per_row = host_reduction_per_row + per_shift * count / fmax(1, fmin(busy, count));
+    const double per_row = host_reduction_per_row * (double)fd_width(shape.is_complex) +
+                           per_shift * count / fmax(1, fmin(busy, count));
     return arithmetic * threads / busy +
            (calls_to_start + per_row * (double)shape.size) * device->call_seconds;
 }
