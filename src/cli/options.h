@@ -18,7 +18,7 @@ typedef struct {
     cli_kind kind;
     bool given;
     const char *const *choices; /* ends in NULL */
-    const char *text; /* as typed, for every kind with a value */
+    const char *text;           /* as typed, for every kind with a value */
     double number;
     int integer;
 } cli_option;
