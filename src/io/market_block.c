@@ -22,7 +22,7 @@ static bool is_in_number(char letter)
 
 static inline bool is_end(const char *at, bool of_line)
 {
-    return of_line ? at[0] == '\n' : is_in_number(at[0]) & !is_in_number(at[1]);
+    return of_line ? at[0] == '\n' : is_in_number(at[0]) > is_in_number(at[1]);
 }
 
 /* Counts line ends, or else the ends of what could be numbers. */

@@ -107,7 +107,7 @@ static void check_expected_rows(route way)
 static fdgpu_result check_published(fdgpu_solver *solver, const char *system, int count,
                                     const char *published)
 {
-    fdgpu_block blocks[8];
+    fdgpu_block blocks[8] = {FDGPU_BLOCK_INIT};
     fdgpu_matrix *matrices[8][3];
     for (int b = 0; b < count; b++) {
         const char *const stems[] = {"H", "S", published};
