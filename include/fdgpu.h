@@ -233,7 +233,8 @@ FDGPU_API fdgpu_status fdgpu_set_device(fdgpu_solver *solver, fdgpu_device devic
 /* Which GPU to use, modulo the number present; 0 by default. */
 FDGPU_API fdgpu_status fdgpu_set_gpu(fdgpu_solver *solver, int index);
 
-/* 0, the default, follows OpenMP. */
+/* 0, the default, follows OpenMP. Handles that work at the same time, on more than one thread each,
+ * all take the count of the one that began first. */
 FDGPU_API fdgpu_status fdgpu_set_threads(fdgpu_solver *solver, int threads);
 
 /* Processes that make the same calls with the same input and share the work. fdgpu_mpi.h fills

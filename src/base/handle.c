@@ -1,6 +1,5 @@
 #include "base/handle.h"
 
-#include <omp.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -71,20 +70,6 @@ fdgpu_status fd_begin(fdgpu_solver *solver)
     solver->message[0] = '\0';
     solver->warning_count = 0;
     return FDGPU_OK;
-}
-
-/* OpenMP's thread count belongs to the calling thread, and an OpenMP build of BLAS follows it. */
-void fd_threads_enter(fdgpu_solver *solver)
-{
-    solver->callers_threads = omp_get_max_threads();
-    if (solver->threads > 0) {
-        omp_set_num_threads(solver->threads);
-    }
-}
-
-void fd_threads_leave(fdgpu_solver *solver)
-{
-    omp_set_num_threads(solver->callers_threads);
 }
 
 void fd_set_message(fdgpu_solver *solver, const char *format, ...)

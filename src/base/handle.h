@@ -24,6 +24,7 @@ struct fdgpu_solver {
 
     int threads;
     int callers_threads;
+    bool is_threaded; /* the call in progress is */
     int blas_threads; /* for which fd_blas_reserve has had buffers mapped */
     fdgpu_device device_choice;
     int gpu_index;

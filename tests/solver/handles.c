@@ -1,4 +1,6 @@
-/* Two handles work from two threads at once, and a solve can be cancelled at every report. */
+/* Two handles with different thread counts work from two threads at once, and a solve can be
+ * cancelled at every report. */
+#include <omp.h>
 #include <pthread.h>
 
 #include "solver/route.h"
@@ -16,6 +18,7 @@ static problem make_problem(route way, uint64_t *seed)
 
 typedef struct {
     route way;
+    int threads;
     uint64_t seed;
 } thread_job;
 
@@ -23,8 +26,9 @@ static void *solve_several(void *argument)
 {
     thread_job *job = argument;
     fdgpu_solver *solver = solver_on(job->way);
-    CHECK_OK(solver, fdgpu_set_threads(solver, 1 + (int)(job->seed % 2)));
-    for (int round = 0; round < 3; round++) {
+    CHECK_OK(solver, fdgpu_set_threads(solver, job->threads));
+    omp_set_num_threads(1); /* for the oracle, whose BLAS calls the library cannot see */
+    for (int round = 0; round < 4; round++) {
         problem p = make_problem(job->way, &job->seed);
         check_problem(solver, &p, &job->seed);
         free_problem(&p);
@@ -66,11 +70,17 @@ static void check_cancellation(route way)
 int main(int argc, char **argv)
 {
     const route way = parse_route(argc, argv);
-    thread_job jobs[] = {{way, 1}, {way, 2}};
+    thread_job jobs[] = {{way, 2, 1}, {way, 5, 2}};
     pthread_t other;
     CHECK(pthread_create(&other, NULL, solve_several, &jobs[0]) == 0);
     solve_several(&jobs[1]);
     CHECK(pthread_join(other, NULL) == 0);
     check_cancellation(way);
+
+    /* Inside the caller's parallel region, a handle gets fewer threads than it asks for. */
+#pragma omp parallel for num_threads(2)
+    for (int i = 0; i < 2; i++) {
+        solve_several(&jobs[i]);
+    }
     return 0;
 }
