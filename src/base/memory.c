@@ -45,7 +45,7 @@ void *fd_allocate(fdgpu_solver *solver, int64_t count, size_t item_size, const c
         return report_failure(solver, count, item_size, purpose);
     }
     const size_t bytes = (size_t)count * item_size;
-    const size_t alignment = bytes >= (size_t)2 * HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
+    const size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
     void *block = NULL;
     if (posix_memalign(&block, alignment, bytes > 0 ? bytes : 1) != 0) {
         return report_failure(solver, count, item_size, purpose);

@@ -113,13 +113,13 @@ static void release(fd_device *device, fd_arena *arena)
     *arena = (fd_arena){0};
 }
 
-/* fd_allocate gives huge pages from two of them on. The first touch of 1 MB in small pages costs
- * more than that of a whole huge page (0.6 ms against 0.1 ms, in a virtual machine). */
+/* fd_allocate gives huge pages to a block that fills one. The first touch of 1 MB in small pages
+ * costs more than that of a whole huge page (0.6 ms against 0.1 ms, in a virtual machine). */
 static int64_t rounded(const fd_band *band, int64_t doubles)
 {
     const int64_t page = HUGE_PAGE_DOUBLES;
-    const bool is_middling = doubles >= page / 4 && doubles < 2 * page;
-    return band->base.device->is_host && is_middling ? 2 * page : doubles;
+    const bool is_middling = doubles >= page / 4 && doubles < page;
+    return band->base.device->is_host && is_middling ? page : doubles;
 }
 
 static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int count,
