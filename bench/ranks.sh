@@ -24,5 +24,5 @@ for lattice in square:300 cube:32; do
     awk -v name="$lattice" -v one="$(median "$work/$lattice.1")" \
         -v two="$(median "$work/$lattice.2")" -v a="$(cat "$work/energy.1")" \
         -v b="$(cat "$work/energy.2")" \
-        'BEGIN { printf "%-12s %10.3f %10.3f %9.2f %18.1e\n", name, one, two, one / two, (a - b) / a }'
+        'BEGIN { printf "%-12s %10.3f %10.3f %9.2f %18.1e\n", name, one, two, one / two, sqrt((a / b - 1) ^ 2) }'
 done

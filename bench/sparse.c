@@ -170,52 +170,43 @@ static fdgpu_result solve(fdgpu_solver *solver, const problem *p)
     return result;
 }
 
-static double step_seconds(const fdgpu_solver *solver, const char *name)
+static void compare_threads(const problem *p, double tolerance)
 {
-    double seconds = 0;
-    for (int i = 0; fdgpu_step(solver, i, &seconds); i++) {
-        if (strcmp(fdgpu_step(solver, i, NULL), name) == 0) {
-            return seconds;
-        }
-    }
-    return 0;
-}
-
-static void compare_threads(const problem *p, int shifts)
-{
+    int poles = 0;
     double whole[2][MOST_SAMPLES];
-    double numerical[2][MOST_SAMPLES];
+    double repeated[2][MOST_SAMPLES];
     double energies[2];
     int samples = 1;
     for (int sample = 0; sample < samples; sample++) {
         for (int side = 0; side < 2; side++) {
             fdgpu_solver *solver = solver_for(p, FDGPU_ENGINE_SPARSE, 1 + side);
-            require(solver, fdgpu_set_pole_count(solver, 2 * shifts));
+            require(solver, fdgpu_set_tolerance(solver, tolerance));
             const fdgpu_result result = solve(solver, p);
             whole[side][sample] = result.solve_seconds;
-            numerical[side][sample] = step_seconds(solver, "selected inversion");
+            repeated[side][sample] = solve(solver, p).solve_seconds;
             energies[side] = result.band_energy;
+            poles = result.pole_count;
             fdgpu_destroy(solver);
         }
-        samples = samples_within(3, fmax(0.3, whole[0][0]));
+        samples = samples_within(7, fmax(0.3, whole[0][0]));
     }
     const double alone = median(whole[0], samples);
     const double together = median(whole[1], samples);
-    printf("%-13s %6d %12.3f %13.3f %9.2f %15.2f %17.0e\n", p->row.name, shifts, alone, together,
-           alone / together, median(numerical[0], samples) / median(numerical[1], samples),
+    printf("%-13s %6d %12.3f %13.3f %9.2f %15.2f %17.0e\n", p->row.name, poles, alone, together,
+           alone / together, median(repeated[0], samples) / median(repeated[1], samples),
            fabs(energies[1] / energies[0] - 1));
 }
 
 static void threads_part(void)
 {
     puts("A first solve, with its ordering, on one thread and on two.\n"
-         "matrix        shifts 1 thread (s) 2 threads (s)  speed-up of the inversion"
+         "matrix         poles 1 thread (s) 2 threads (s)  speed-up of a later one  "
          " change in energy");
     for (size_t i = 0; i < sizeof systems / sizeof *systems; i++) {
         problem p;
         if (set_up(systems[i], &p)) {
-            compare_threads(&p, 9);
-            compare_threads(&p, 14);
+            compare_threads(&p, 1e-6);
+            compare_threads(&p, 1e-8);
             tear_down(&p);
         }
     }

@@ -77,13 +77,13 @@ static void compare_with_last(const fdgpu_matrix *const matrices[MATRICES], fd_b
     block->pencil.same_overlap = matrices[S] && hash == block->overlap_hash;
     block->overlap_hash = hash;
 
-    bool all_sparse = true;
+    block->is_sparse = true;
     hash = 0;
     for (int i = H; i < MATRICES; i++) {
-        all_sparse = all_sparse && (!matrices[i] || matrices[i]->layout != FDGPU_DENSE);
+        block->is_sparse = block->is_sparse && (!matrices[i] || matrices[i]->layout != FDGPU_DENSE);
         hash = fd_hash_pattern(matrices[i], hash);
     }
-    block->pencil.same_pattern = all_sparse && hash == block->pattern_hash;
+    block->pencil.same_pattern = block->is_sparse && hash == block->pattern_hash;
     block->pattern_hash = hash;
 }
 
@@ -135,6 +135,7 @@ fdgpu_status fd_blocks_take(fdgpu_solver *solver, int count, const fdgpu_block *
     }
     const fd_options *options = &solver->state->options;
     blocks->capacity = 0;
+    blocks->are_sparse = true;
     for (int b = 0; b < count; b++) {
         /* The caller's release may have a longer struct than this one. */
         const fdgpu_block *block = (const void *)((const char *)given + b * given->struct_size);
@@ -145,6 +146,7 @@ fdgpu_status fd_blocks_take(fdgpu_solver *solver, int count, const fdgpu_block *
                               : FD_FAIL(solver, status, "block %d of %d: %s", b + 1, count,
                                         solver->message);
         }
+        blocks->are_sparse = blocks->are_sparse && blocks->items[b].is_sparse;
         blocks->capacity += options->degeneracy * block->weight * (double)block->hamiltonian->size;
     }
     if (options->by_electrons && options->electrons > blocks->capacity + fd_count_slack(blocks)) {

@@ -9,6 +9,7 @@ typedef struct {
     fd_pencil pencil;
     fd_shape shape;
     double weight;
+    bool is_sparse; /* every input and output */
     fd_measures hamiltonian;
     fd_measures overlap; /* of the identity where there is no S */
     fd_measures observable;
@@ -21,6 +22,7 @@ typedef struct {
     int count;
     fd_block *items;
     double capacity; /* the electrons that fill every level */
+    bool are_sparse;
 } fd_blocks;
 
 /* Replaces `blocks` by the caller's, and checks the electron count against them. */

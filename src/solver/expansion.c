@@ -12,6 +12,9 @@
  * goes with log y, so that wastes about half a pole. */
 static const double edge_ratio = 1.15;
 
+/* For sparse matrices a Cholesky test that passes costs as much as a pole, and on one thread. */
+static const double sparse_edge_ratio = 1.5;
+
 /* A computed set is kept until the y that is needed falls to this share of the one it was for. */
 static const double keep_share = 0.8;
 
@@ -193,9 +196,11 @@ static fdgpu_status choose_computed(fdgpu_solver *solver, double mu, double marg
         options->pole_rule == FD_BY_TOLERANCE ? options->tolerance / 1000 : FD_LEAST_ERROR;
     const bool as_step = half_gap > 0 && thermal_tail(options->kT, half_gap) <= tail_room;
     const double scale = as_step ? half_gap : options->kT;
+    const bool is_frugal = options->pole_rule == FD_BY_TOLERANCE && state->blocks.are_sparse;
     double width = 0;
     FD_TRY(fd_edge_distance(solver, FD_BELOW_SPECTRUM, as_step ? mu : mu + margin,
-                            as_step ? 2 * scale : scale, edge_ratio, &width));
+                            as_step ? 2 * scale : scale, is_frugal ? sparse_edge_ratio : edge_ratio,
+                            &width));
 
     fdgpu_pole_request request = FDGPU_POLE_REQUEST_INIT;
     request.method = as_step ? FDGPU_METHOD_STEP : FDGPU_METHOD_MINIMAX;

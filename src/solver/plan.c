@@ -51,22 +51,11 @@ static bool is_dense(const fdgpu_matrix *matrix)
     return matrix && matrix->layout == FDGPU_DENSE;
 }
 
-static bool has_dense_output(const fd_pencil *pencil)
-{
-    return is_dense(pencil->density) || is_dense(pencil->energy_density);
-}
-
-static bool is_all_sparse(const fd_pencil *pencil)
-{
-    return !is_dense(pencil->hamiltonian) && !is_dense(pencil->overlap) &&
-           !is_dense(pencil->observable) && !has_dense_output(pencil);
-}
-
 /* Blocks of one class get the same engine, and may share it. */
 static int64_t class_of(const fd_block *block)
 {
     return 8 * block->shape.size + (block->shape.is_complex ? 4 : 0) +
-           (block->shape.has_overlap ? 2 : 0) + is_all_sparse(&block->pencil);
+           (block->shape.has_overlap ? 2 : 0) + block->is_sparse;
 }
 
 /* The shifts of one evaluation on this rank, before the poles are known: at y = 1000 a decade of
@@ -126,8 +115,9 @@ static fdgpu_status choose(fdgpu_solver *solver, int first, int count, candidate
     fd_device *device = NULL;
     FD_TRY(fd_device_open(solver, wants_gpu ? FDGPU_DEVICE_CUDA : FDGPU_DEVICE_CPU, &device));
     FD_TRY(consider_dense(solver, device, first, count, best));
-    if (wanted == FDGPU_ENGINE_SPARSE || (wanted == FDGPU_ENGINE_AUTO && !wants_gpu &&
-                                          is_all_sparse(&solver->state->plan.pencils[first]))) {
+    if (wanted == FDGPU_ENGINE_SPARSE ||
+        (wanted == FDGPU_ENGINE_AUTO && !wants_gpu &&
+         solver->state->blocks.items[solver->state->plan.order[first]].is_sparse)) {
         if (wants_gpu) {
             fd_warn(solver, "the sparse engine runs on the CPU, not on the GPU that was asked for");
         }
@@ -200,14 +190,15 @@ fdgpu_status fd_plan_update(fdgpu_solver *solver)
     double stored = 1;
     for (int b = 0; b < blocks->count; b++) {
         const fd_pencil *pencil = &blocks->items[b].pencil;
-        if (wanted == FDGPU_ENGINE_SPARSE && has_dense_output(pencil)) {
+        if (wanted == FDGPU_ENGINE_SPARSE &&
+            (is_dense(pencil->density) || is_dense(pencil->energy_density))) {
             return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
                            "the sparse engine gives entries on a pattern only, so its outputs must "
                            "be sparse matrices");
         }
         const int64_t kind = class_of(&blocks->items[b]);
         shapes = fd_hash_bytes(&kind, sizeof kind, shapes);
-        stored += is_all_sparse(pencil) ? (double)fd_matrix_stored(pencil->hamiltonian) : 0;
+        stored += blocks->items[b].is_sparse ? (double)fd_matrix_stored(pencil->hamiltonian) : 0;
     }
     if (!plan->groups || shapes != plan->shapes ||
         (wanted == FDGPU_ENGINE_AUTO && fabs(log(stored / plan->stored)) > log(refill_factor))) {

@@ -82,15 +82,14 @@ static fdgpu_status solve(fdgpu_solver *solver, int count, const fdgpu_block *bl
                           fdgpu_result *result)
 {
     fd_state *state = solver->state;
-    double clock = fd_seconds();
+    const double start = fd_seconds();
     FD_TRY(fd_blocks_take(solver, count, blocks, &state->blocks));
     FD_TRY(fd_blas_reserve(solver));
     FD_TRY(fd_team_meet(solver, FDGPU_OK, state->team.members.size > 1 ? hash_problem(state) : 0));
     fd_edges_start(solver);
-    clock = fd_record_step(solver, "checks", clock);
+    fd_record_step(solver, "checks", start);
     FD_TRY(fd_progress(solver, "set-up", 0));
     FD_TRY(fd_plan_update(solver));
-    fd_record_step(solver, "plan", clock);
     FD_TRY(fd_load_blocks(solver));
 
     fd_evaluation evaluation;
