@@ -11,8 +11,8 @@
 #include "solver/dispatch.h"
 #include "solver/state.h"
 
-/* Roundoffs that add up in one result. On thousands of random problems, the difference from
- * diagonalisation stayed under a quarter of the bound that this gives. */
+/* Roundoffs that add up in one result. On thousands of random problems the difference from
+ * diagonalisation, which has rounding of its own, stayed under 0.6 of the bound that this gives. */
 static double roundoff(const fd_block *block)
 {
     return DBL_EPSILON * (8 + 2 * log2((double)block->shape.size));

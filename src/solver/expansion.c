@@ -18,6 +18,9 @@ static const double sparse_edge_ratio = 1.5;
 /* A computed set is kept until the y that is needed falls to this share of the one it was for. */
 static const double keep_share = 0.8;
 
+/* A refusal counts the poles for the table's best error, but for none below this. */
+static const double advised_error = 1e-8;
+
 static void release_derived(fd_expansion *expansion)
 {
     fd_fit_release(&expansion->entropy);
@@ -133,7 +136,11 @@ static fdgpu_status refuse_table(fdgpu_solver *solver, fd_scaled_set widest, dou
     request.method = widest.set->gap > 0 ? FDGPU_METHOD_STEP : FDGPU_METHOD_MINIMAX;
     request.gap = widest.set->gap;
     request.y = fmax(below / widest.scale, 2 * request.gap);
-    request.error = fmin(fmax(widest.set->error, FD_LEAST_ERROR), FD_GREATEST_ERROR);
+    const fdgpu_table *given = solver->state->options.table;
+    request.error = FD_GREATEST_ERROR;
+    for (int i = 0; i < fdgpu_table_count(given); i++) {
+        request.error = fmin(request.error, fmax(fd_table_set(given, i)->error, advised_error));
+    }
     fdgpu_table *table = NULL;
     char advice[96] = "";
     if (compute(solver, &request, &table) == FDGPU_OK) {
