@@ -156,11 +156,11 @@ static fdgpu_status refuse_table(fdgpu_solver *solver, fd_scaled_set widest, dou
         fmax(below, above) / widest.scale * (1 + 1e-5), advice);
 }
 
-static fdgpu_status choose_from_table(fdgpu_solver *solver, double mu, double half_gap,
-                                      fd_scaled_set *best)
+static fdgpu_status choose_from_table(fdgpu_solver *solver, double mu, double half_gap)
 {
     const fd_options *options = &solver->state->options;
     fd_scaled_set widest = {0};
+    fd_scaled_set best = {0};
     for (int i = 0; i < fdgpu_table_count(options->table); i++) {
         const fd_scaled_set scaled =
             scale_set(fd_table_set(options->table, i), options->kT, half_gap);
@@ -171,10 +171,10 @@ static fdgpu_status choose_from_table(fdgpu_solver *solver, double mu, double ha
             widest = scaled;
         }
         bool covers = false;
-        if (!best->set || scaled.error < best->error) {
+        if (!best.set || scaled.error < best.error) {
             FD_TRY(test_coverage(solver, scaled, mu, &covers));
         }
-        *best = covers ? scaled : *best;
+        best = covers ? scaled : best;
     }
     if (!widest.set) {
         return FD_FAIL(solver, FDGPU_ERROR_NO_GAP,
@@ -182,7 +182,7 @@ static fdgpu_status choose_from_table(fdgpu_solver *solver, double mu, double ha
                        "the %.3g kT on each side that could be proved",
                        half_gap / options->kT);
     }
-    return best->set ? FDGPU_OK : refuse_table(solver, widest, mu);
+    return best.set ? adopt(solver, best) : refuse_table(solver, widest, mu);
 }
 
 static bool can_keep(const fd_expansion *expansion, const fdgpu_pole_request *request)
@@ -193,8 +193,7 @@ static bool can_keep(const fd_expansion *expansion, const fdgpu_pole_request *re
            request->y <= fd_table_set(expansion->computed, 0)->y;
 }
 
-static fdgpu_status choose_computed(fdgpu_solver *solver, double mu, double margin, double half_gap,
-                                    fd_scaled_set *best)
+static fdgpu_status choose_computed(fdgpu_solver *solver, double mu, double margin, double half_gap)
 {
     fd_state *state = solver->state;
     const fd_options *options = &state->options;
@@ -234,17 +233,12 @@ static fdgpu_status choose_computed(fdgpu_solver *solver, double mu, double marg
     }
     const fdgpu_pole_set *set = fd_table_set(state->expansion.computed, 0);
     const double tail = as_step ? thermal_tail(options->kT, half_gap) : 0;
-    *best = (fd_scaled_set){set, scale, set->error + tail, as_step ? half_gap : 0};
-    return FDGPU_OK;
+    return adopt(solver, (fd_scaled_set){set, scale, set->error + tail, as_step ? half_gap : 0});
 }
 
 fdgpu_status fd_expansion_choose(fdgpu_solver *solver, double mu, double margin, double half_gap)
 {
-    fd_scaled_set best = {0};
-    if (solver->state->options.pole_rule == FD_BY_TABLE) {
-        FD_TRY(choose_from_table(solver, mu, half_gap, &best));
-    } else {
-        FD_TRY(choose_computed(solver, mu, margin, half_gap, &best));
-    }
-    return adopt(solver, best);
+    return solver->state->options.pole_rule == FD_BY_TABLE
+               ? choose_from_table(solver, mu, half_gap)
+               : choose_computed(solver, mu, margin, half_gap);
 }
