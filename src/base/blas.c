@@ -40,17 +40,12 @@ static letter hand_letter(fd_hand hand)
     return hand == FD_LEFT ? "L" : "R";
 }
 
-static int64_t inner_size(fd_op op, fd_view a)
-{
-    return op == FD_PLAIN ? a.columns : a.rows;
-}
-
 void fd_gemm(double complex alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
              double complex beta, fd_view c)
 {
     (c.is_complex ? zgemm_ : dgemm_)(op_letter(op_a, c.is_complex), op_letter(op_b, c.is_complex),
                                      BY_REFERENCE(c.rows), BY_REFERENCE(c.columns),
-                                     BY_REFERENCE(inner_size(op_a, a)), &alpha, a.data,
+                                     BY_REFERENCE(fd_inner_size(op_a, a)), &alpha, a.data,
                                      BY_REFERENCE(a.stride), b.data, BY_REFERENCE(b.stride), &beta,
                                      c.data, BY_REFERENCE(c.stride), 1, 1);
 }
@@ -66,14 +61,14 @@ void fd_hemm(fd_hand hand, double alpha, fd_view a, fd_view b, double beta, fd_v
 void fd_herk(double alpha, fd_op op, fd_view a, double beta, fd_view c)
 {
     (c.is_complex ? zherk_ : dsyrk_)(
-        "L", op_letter(op, c.is_complex), BY_REFERENCE(c.rows), BY_REFERENCE(inner_size(op, a)),
+        "L", op_letter(op, c.is_complex), BY_REFERENCE(c.rows), BY_REFERENCE(fd_inner_size(op, a)),
         &alpha, a.data, BY_REFERENCE(a.stride), &beta, c.data, BY_REFERENCE(c.stride), 1, 1);
 }
 
 void fd_her2k(double alpha, fd_op op, fd_view a, fd_view b, double beta, fd_view c)
 {
     (c.is_complex ? zher2k_ : dsyr2k_)(
-        "L", op_letter(op, c.is_complex), BY_REFERENCE(c.rows), BY_REFERENCE(inner_size(op, a)),
+        "L", op_letter(op, c.is_complex), BY_REFERENCE(c.rows), BY_REFERENCE(fd_inner_size(op, a)),
         (const double[]){alpha, 0}, a.data, BY_REFERENCE(a.stride), b.data, BY_REFERENCE(b.stride),
         &beta, c.data, BY_REFERENCE(c.stride), 1, 1);
 }

@@ -23,6 +23,12 @@ static inline int64_t fd_width(bool is_complex)
     return is_complex ? 2 : 1;
 }
 
+/* The columns of op(A), which a product op(A) B sums over. */
+static inline int64_t fd_inner_size(fd_op op, fd_view a)
+{
+    return op == FD_PLAIN ? a.columns : a.rows;
+}
+
 static inline fd_view fd_packed_view(double *data, int64_t rows, int64_t columns, bool is_complex)
 {
     const fd_view view = {data, rows, columns, rows > 0 ? rows : 1, is_complex};

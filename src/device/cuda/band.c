@@ -45,10 +45,10 @@ static void multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_
     if (cuda) {
         (void)FD_CUBLAS(cuda, cublasZgemmStridedBatched, cuda->blas, fd_cuda_op(op_a, true),
                         fd_cuda_op(op_b, true), (int)c.first.rows, (int)c.first.columns,
-                        (int)(op_a == FD_PLAIN ? a.first.columns : a.first.rows), &scalars[0],
-                        (void *)a.first.data, (int)a.first.stride, a.step, (void *)b.first.data,
-                        (int)b.first.stride, b.step, &scalars[1], (void *)c.first.data,
-                        (int)c.first.stride, c.step, count);
+                        (int)fd_inner_size(op_a, a.first), &scalars[0], (void *)a.first.data,
+                        (int)a.first.stride, a.step, (void *)b.first.data, (int)b.first.stride,
+                        b.step, &scalars[1], (void *)c.first.data, (int)c.first.stride, c.step,
+                        count);
     }
 }
 

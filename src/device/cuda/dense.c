@@ -23,11 +23,6 @@ static cublasSideMode_t side_of(fd_hand hand)
     return hand == FD_LEFT ? CUBLAS_SIDE_LEFT : CUBLAS_SIDE_RIGHT;
 }
 
-static int inner_size(fd_op op, fd_view a)
-{
-    return (int)(op == FD_PLAIN ? a.columns : a.rows);
-}
-
 static void zero(fd_device *device, fd_view a)
 {
     fd_cuda *cuda = enter_for(device, a);
@@ -90,8 +85,9 @@ static void gemm(fd_device *device, double alpha, fd_op op_a, fd_view a, fd_op o
     fd_cuda *cuda = enter_for(device, c);
     if (cuda) {
         EITHER(cuda, c, cublasZgemm, cublasDgemm, fd_cuda_op(op_a, c.is_complex),
-               fd_cuda_op(op_b, c.is_complex), (int)c.rows, (int)c.columns, inner_size(op_a, a),
-               SCALAR(alpha), ARRAY(a), ARRAY(b), SCALAR(beta), ARRAY(c));
+               fd_cuda_op(op_b, c.is_complex), (int)c.rows, (int)c.columns,
+               (int)fd_inner_size(op_a, a), SCALAR(alpha), ARRAY(a), ARRAY(b), SCALAR(beta),
+               ARRAY(c));
     }
 }
 
@@ -112,7 +108,7 @@ static void her2k(fd_device *device, double alpha, fd_op op, fd_view a, fd_view 
     fd_cuda *cuda = enter_for(device, c);
     if (cuda) {
         EITHER(cuda, c, cublasZher2k, cublasDsyr2k, CUBLAS_FILL_MODE_LOWER,
-               fd_cuda_op(op, c.is_complex), (int)c.rows, inner_size(op, a), SCALAR(alpha),
+               fd_cuda_op(op, c.is_complex), (int)c.rows, (int)fd_inner_size(op, a), SCALAR(alpha),
                ARRAY(a), ARRAY(b), &beta, ARRAY(c));
     }
 }

@@ -30,7 +30,7 @@ static fd_view operand_block(fd_op op, fd_view a, int64_t row, int64_t column, i
 
 static int64_t inner_size(const product *p)
 {
-    return p->op_a == FD_PLAIN ? p->a.columns : p->a.rows;
+    return fd_inner_size(p->op_a, p->a);
 }
 
 static int64_t longer_side(fd_view c)
