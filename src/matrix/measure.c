@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "base/simd.h"
 #include "matrix/entries.h"
 #include "matrix/matrix.h"
 
@@ -58,10 +59,8 @@ double fd_matrix_diagonal(const fdgpu_matrix *matrix, int64_t index)
 
 /* Adds rows [first, end) of a dense column to its sums and, for a triangle, to those of its mirror
  * image. Inlined with constant flags, so that each case is vectorised. */
-static inline __attribute__((always_inline)) void add_rows(const double *column, int64_t first,
-                                                           int64_t end, bool is_complex,
-                                                           bool mirrors, column_sums sums,
-                                                           int64_t j)
+FD_INLINE void add_rows(const double *column, int64_t first, int64_t end, bool is_complex,
+                        bool mirrors, column_sums sums, int64_t j)
 {
     double sizes = 0;
     double squares = 0;

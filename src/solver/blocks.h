@@ -18,6 +18,12 @@ typedef struct {
     uint64_t pattern_hash;
 } fd_block;
 
+/* Of S, from above, once the block is loaded. */
+static inline double fd_condition(const fd_block *block)
+{
+    return block->overlap.norm * block->inverse_norm;
+}
+
 typedef struct {
     int count;
     fd_block *items;

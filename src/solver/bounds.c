@@ -18,11 +18,6 @@ static double roundoff(const fd_block *block)
     return DBL_EPSILON * (8 + 2 * log2((double)block->shape.size));
 }
 
-static double condition(const fd_block *block)
-{
-    return block->overlap.norm * block->inverse_norm;
-}
-
 /* No level of the block is larger in size. */
 static double largest_level(const fd_block *block)
 {
@@ -31,7 +26,7 @@ static double largest_level(const fd_block *block)
 
 double fd_backward_error(const fd_block *block, double complex shift, double growth)
 {
-    return roundoff(block) * (growth + largest_level(block) + cabs(shift) * condition(block));
+    return roundoff(block) * (growth + largest_level(block) + cabs(shift) * fd_condition(block));
 }
 
 /* Rounding's part of the bounds of one block, before its weight. */
@@ -71,7 +66,7 @@ static rounding add_block(fd_state *state, const fd_block *block, const fd_resol
         const double squares = measured / distance;                      /* sum 1/|e - shift|^2 */
         const double nearest = fmin(squares, 1 / (distance * distance)); /* its largest term */
         const double moved = fd_backward_error(block, shift, results[i].growth);
-        const double product = roundoff(block) * condition(block);
+        const double product = roundoff(block) * fd_condition(block);
         const double inverse_error = moved * nearest + product * sqrt(nearest);
         const double trace_error = moved * squares + product * sqrt(size * squares);
         part.density += cabs(weight) * inverse_error;

@@ -43,8 +43,7 @@ static void warn_of_accuracy(fdgpu_solver *solver, const fd_evaluation *evaluati
     const fd_state *state = solver->state;
     double condition = 0;
     for (int b = 0; b < state->blocks.count; b++) {
-        const fd_block *block = &state->blocks.items[b];
-        condition = fmax(condition, block->overlap.norm * block->inverse_norm);
+        condition = fmax(condition, fd_condition(&state->blocks.items[b]));
     }
     const double error = state->expansion.scaled.error;
     const double rounding = evaluation->density_rounding / state->options.degeneracy;
