@@ -23,7 +23,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_BINDIR}
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_LIBDIR})
 
 add_subdirectory(src)
-foreach(part Cuda Mpi Fortran Install)
+foreach(part Cuda Mpi Fortran Install Elsi)
   include(cmake/${part}.cmake OPTIONAL)
 endforeach()
 

@@ -61,7 +61,7 @@ static double solve_seconds(problem *p, int repeats)
     double figure = 0;
     const double start = fd_seconds();
     for (int repeat = 0; repeat < repeats; repeat++) {
-        require(p->engine->solver, fd_lu_engine.load(p->engine, &p->pencil, &figure));
+        require(p->engine->solver, fd_lu_engine.load(p->engine, &p->pencil, &(fd_loaded){0}));
         require(p->engine->solver, fd_lu_engine.evaluate(p->engine, &sum, results));
         require(p->engine->solver, fd_lu_engine.collect(p->engine, &sum, &figure));
     }

@@ -103,11 +103,10 @@ static void compare_with_mumps(const problem *p)
     const fd_shape shape = {p->hamiltonian->size, 1, false, false};
     fd_engine *engine = NULL;
     double foreseen = 0;
-    double inverse_norm = 0;
     const double start = fd_seconds();
     require(solver, fd_sparse_engine.create(solver, NULL, shape, &engine));
     require(solver, engine->ops->estimate(engine, &pencil, SHIFTS, &foreseen));
-    require(solver, engine->ops->load(engine, &pencil, &inverse_norm));
+    require(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
     const double analysis = fd_seconds() - start;
 
     mumps_problem *yardstick = mumps_create(solver, p->hamiltonian, shifts[0]);

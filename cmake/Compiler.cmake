@@ -11,7 +11,9 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_definitions($<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE>)
-set(c_options -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -fno-math-errno)
+# Structs grow at the end, and a field that an initialiser leaves out is 0, which is its default.
+set(c_options -Wall -Wextra -Wno-missing-field-initializers -Wshadow -Wstrict-prototypes -Wvla
+    -fno-math-errno)
 if(FDGPU_WERROR)
   list(APPEND c_options -Werror)
 endif()

@@ -121,7 +121,16 @@ typedef enum fdgpu_method {
     FDGPU_METHOD_CHEBYSHEV = 4 /* a polynomial of degree n: it has an error but no poles */
 } fdgpu_method;
 
-/* |1/(1 + e^x) - sum_i w_i/(x - z_i)| <= error on [-y, infinity). */
+/* The occupation f of a level at x = (E - mu)/kT. */
+typedef enum fdgpu_smearing {
+    FDGPU_SMEARING_FERMI = 0,    /* 1/(1 + e^x) */
+    FDGPU_SMEARING_GAUSSIAN = 1, /* erfc(x)/2 */
+    FDGPU_SMEARING_MP1 = 2,      /* Methfessel and Paxton (1989), of order 1 */
+    FDGPU_SMEARING_MP2 = 3,      /* and of order 2 */
+    FDGPU_SMEARING_COLD = 4      /* Marzari, Vanderbilt, De Vita and Payne (1999) */
+} fdgpu_smearing;
+
+/* |f(x) - sum_i w_i/(x - z_i)| <= error on [-y, infinity). */
 typedef struct fdgpu_pole_set {
     size_t struct_size;
     int n;         /* counts both members of a conjugate pair */
@@ -131,10 +140,11 @@ typedef struct fdgpu_pole_set {
     double gap;             /* positive: approximates the step function, for |x| >= gap only */
     const double *residues; /* n complex numbers: real poles first, then pairs side by side */
     const double *poles;
+    fdgpu_smearing smearing;
 } fdgpu_pole_set;
 #define FDGPU_POLE_SET_INIT                                                                        \
     {                                                                                              \
-        sizeof(fdgpu_pole_set), 0, 0, 0, 0, 0, NULL, NULL                                          \
+        sizeof(fdgpu_pole_set), 0, 0, 0, 0, 0, NULL, NULL, FDGPU_SMEARING_FERMI                    \
     }
 
 /* Two of n, y and error give the third; leave that one 0. Given y and error, n is the least that
@@ -145,11 +155,12 @@ typedef struct fdgpu_pole_request {
     int n;
     double y;
     double error;
-    double gap; /* for FDGPU_METHOD_STEP */
+    double gap;              /* for FDGPU_METHOD_STEP */
+    fdgpu_smearing smearing; /* for FDGPU_METHOD_MINIMAX */
 } fdgpu_pole_request;
 #define FDGPU_POLE_REQUEST_INIT                                                                    \
     {                                                                                              \
-        sizeof(fdgpu_pole_request), FDGPU_METHOD_MINIMAX, 0, 0, 0, 0                               \
+        sizeof(fdgpu_pole_request), FDGPU_METHOD_MINIMAX, 0, 0, 0, 0, FDGPU_SMEARING_FERMI         \
     }
 
 /* What a scan of the residual found. */
@@ -217,9 +228,18 @@ typedef enum fdgpu_device {
 FDGPU_API fdgpu_status fdgpu_set_temperature(fdgpu_solver *solver, double kT);
 FDGPU_API fdgpu_status fdgpu_set_spin_degeneracy(fdgpu_solver *solver, double degeneracy);
 
-/* The later of these two holds; mu = 0 by default. */
+/* kT is the width of any smearing; Fermi-Dirac by default. */
+FDGPU_API fdgpu_status fdgpu_set_smearing(fdgpu_solver *solver, fdgpu_smearing smearing);
+
+/* Drops the eigenvectors of S whose eigenvalue is below `cutoff`. 0, the default, drops none. */
+FDGPU_API fdgpu_status fdgpu_set_overlap_cutoff(fdgpu_solver *solver, double cutoff);
+
+/* The latest of these three holds; mu = 0 by default. With the third, the blocks whose `group` is g
+ * hold electrons[g], and have a mu of their own. */
 FDGPU_API fdgpu_status fdgpu_set_mu(fdgpu_solver *solver, double mu);
 FDGPU_API fdgpu_status fdgpu_set_electrons(fdgpu_solver *solver, double electrons);
+FDGPU_API fdgpu_status fdgpu_set_group_electrons(fdgpu_solver *solver, int count,
+                                                 const double *electrons);
 
 /* The latest of these three holds; a tolerance of 1e-8 by default. The table is copied, and of its
  * sets the most accurate that covers the spectrum is used. */
@@ -247,10 +267,11 @@ typedef struct fdgpu_team {
     int (*sum)(void *user, double *values, int64_t count);
     void (*release)(void *user); /* called when the handle is done with `user`; may be NULL */
     void *user;
+    int node_size; /* the ranks that share this one's memory, itself included */
 } fdgpu_team;
 #define FDGPU_TEAM_INIT                                                                            \
     {                                                                                              \
-        sizeof(fdgpu_team), 0, 1, NULL, NULL, NULL                                                 \
+        sizeof(fdgpu_team), 0, 1, NULL, NULL, NULL, 1                                              \
     }
 
 /* NULL returns to working alone. */
@@ -259,7 +280,8 @@ FDGPU_API fdgpu_status fdgpu_set_team(fdgpu_solver *solver, const fdgpu_team *te
 /* ---- Solving ------------------------------------------------------------------------------- */
 
 /* One k-point or spin channel. All matrices but H may be NULL. The weight enters the sums in
- * fdgpu_result, but not this block's P and W. */
+ * fdgpu_result, but not this block's P and W, and may be 0. Blocks with equal S share its factor.
+ */
 typedef struct fdgpu_block {
     size_t struct_size;
     double weight;
@@ -268,10 +290,11 @@ typedef struct fdgpu_block {
     const fdgpu_matrix *observable;
     fdgpu_matrix *density;
     fdgpu_matrix *energy_density;
+    int group; /* from 0; read only after fdgpu_set_group_electrons */
 } fdgpu_block;
 #define FDGPU_BLOCK_INIT                                                                           \
     {                                                                                              \
-        sizeof(fdgpu_block), 1, NULL, NULL, NULL, NULL, NULL                                       \
+        sizeof(fdgpu_block), 1, NULL, NULL, NULL, NULL, NULL, 0                                    \
     }
 
 /* Sums, P, W and the bounds include the spin degeneracy. */
@@ -299,11 +322,18 @@ typedef struct fdgpu_result {
     fdgpu_device device;
     double pole_seconds; /* spent on making poles */
     double solve_seconds;
+
+    double mu_bound; /* on the distance from the exact mu of the electron count; 0 at a given mu */
+    /* If `has_gap`, the highest level below mu lies in [homo_low, homo_high], the lowest above it
+     * in [lumo_low, lumo_high], and none between. Otherwise all four are 0. */
+    double homo_low, homo_high, lumo_low, lumo_high;
+    int64_t dropped; /* by the overlap cutoff, in all blocks together */
+    int has_gap;
 } fdgpu_result;
 #define FDGPU_RESULT_INIT                                                                          \
     {                                                                                              \
         sizeof(fdgpu_result), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, FDGPU_ENGINE_AUTO,   \
-            FDGPU_DEVICE_AUTO, 0, 0                                                                \
+            FDGPU_DEVICE_AUTO, 0, 0, 0, 0, 0, 0, 0, 0, 0                                           \
     }
 
 /* `overlap`, `density` and `energy_density` may be NULL. After a failure the outputs' values are
@@ -315,6 +345,16 @@ FDGPU_API fdgpu_status fdgpu_solve(fdgpu_solver *solver, const fdgpu_matrix *ham
 /* Blocks that share one mu. They may differ in size. */
 FDGPU_API fdgpu_status fdgpu_solve_blocks(fdgpu_solver *solver, int count,
                                           const fdgpu_block *blocks, fdgpu_result *result);
+
+/* One group's own part of the last solve or diagonalisation. The result of the whole has the sums
+ * over all groups, and the mu and the gap of group 0. */
+FDGPU_API fdgpu_status fdgpu_group_result(fdgpu_solver *solver, int group, fdgpu_result *result);
+
+/* W of the last solve, one matrix or NULL for each of its `count` blocks, from what the engines
+ * have kept: H and S may have been overwritten or freed since. The sparse engine gives entries
+ * within the pattern of that solve's matrices. */
+FDGPU_API fdgpu_status fdgpu_energy_density(fdgpu_solver *solver, int count,
+                                            fdgpu_matrix *const *energy_densities);
 
 /* The same problem by LAPACK's eigensolver on the CPU, as a check. Bounds and pole fields are 0. */
 FDGPU_API fdgpu_status fdgpu_diagonalise(fdgpu_solver *solver, int count, const fdgpu_block *blocks,

@@ -140,6 +140,16 @@ fdgpu_status fd_check_struct(fdgpu_solver *solver, const void *tagged, size_t le
     return FDGPU_OK;
 }
 
+fdgpu_status fd_import_struct(fdgpu_solver *solver, const void *tagged, size_t least_size,
+                              const char *name, void *own, size_t size)
+{
+    FD_TRY(fd_check_struct(solver, tagged, least_size, name));
+    const size_t given = *(const size_t *)tagged;
+    memcpy((char *)own + sizeof given, (const char *)tagged + sizeof given,
+           (given < size ? given : size) - sizeof given);
+    return FDGPU_OK;
+}
+
 void fd_export_struct(void *tagged, const void *source, size_t size)
 {
     const size_t theirs = *(const size_t *)tagged;

@@ -69,6 +69,18 @@ double fd_record_step(fdgpu_solver *solver, const char *name, double start);
 fdgpu_status fd_check_struct(fdgpu_solver *solver, const void *tagged, size_t least_size,
                              const char *name);
 
+/* Checks the caller's tagged struct, and copies it over `own`, whose later fields keep their
+ * defaults. */
+fdgpu_status fd_import_struct(fdgpu_solver *solver, const void *tagged, size_t least_size,
+                              const char *name, void *own, size_t size);
+
+/* The sizes of release 0.1.0, for the structs that have grown since. */
+#define FD_FIRST_POLE_SET_SIZE offsetof(fdgpu_pole_set, smearing)
+#define FD_FIRST_REQUEST_SIZE offsetof(fdgpu_pole_request, smearing)
+#define FD_FIRST_TEAM_SIZE offsetof(fdgpu_team, node_size)
+#define FD_FIRST_BLOCK_SIZE offsetof(fdgpu_block, group)
+#define FD_FIRST_RESULT_SIZE offsetof(fdgpu_result, mu_bound)
+
 /* Copies a struct of `size` bytes into the caller's tagged one, as far as that one reaches. */
 void fd_export_struct(void *tagged, const void *source, size_t size);
 

@@ -3,8 +3,9 @@
  *     G(shift) = (H - shift S)^-1.
  *
  * The solver calls load once for each solve; then is_definite, factor and evaluate in any order and
- * number; then collect at most once, straight after an evaluate. After any failure the solver
- * destroys the engine. An engine keeps its set-up and its large arrays from one load to the next.
+ * number; then collect at most once, straight after an evaluate; then recollect any number of
+ * times. After any failure the solver destroys the engine. An engine keeps its set-up and its large
+ * arrays from one load to the next.
  */
 #ifndef FD_ENGINES_ENGINE_H
 #define FD_ENGINES_ENGINE_H
@@ -24,8 +25,11 @@ typedef struct {
     const fdgpu_matrix *observable;
     fdgpu_matrix *density;
     fdgpu_matrix *energy_density;
-    bool same_overlap; /* S has the values that it had at this engine's last load */
-    bool same_pattern; /* all five are sparse or NULL, with the index arrays of the last load */
+    bool same_overlap;     /* S has the values that it had at this engine's last load */
+    bool same_pattern;     /* all five are sparse or NULL, with the index arrays of the last load */
+    double overlap_cutoff; /* positive: drop the eigenvectors of S below it */
+    uint64_t
+        overlap_hash; /* of S and the cutoff: if not 0, blocks with equal ones may share a factor */
 } fd_pencil;
 
 /* What all blocks of one engine share, for as long as it lives. */
@@ -56,6 +60,16 @@ typedef struct {
     double growth;
 } fd_resolvent;
 
+/* What loading a block shows. Levels that were dropped take part in nothing afterwards. */
+typedef struct {
+    double inverse_norm; /* |S^-1|_2 on what is kept, erring upward; 1 with no S */
+    double trace;        /* the sum of the levels, tr(S^-1 H) */
+    /* As in fd_resolvent, for work that is done once and then serves all shifts. The solver adds
+     * the rounding of the congruence with S itself. */
+    double growth;
+    int64_t dropped;
+} fd_loaded;
+
 typedef enum { FD_BELOW_SPECTRUM, FD_ABOVE_SPECTRUM } fd_side;
 
 typedef struct fd_engine fd_engine;
@@ -73,15 +87,18 @@ typedef struct {
     fdgpu_status (*estimate)(fd_engine *engine, const fd_pencil *pencils, int shifts,
                              double *seconds);
 
-    /* Gives, for each block, an estimate of |S^-1|_2 that errs upward (1 with no S). An S that is
-     * not positive definite is FDGPU_ERROR_INPUT, with the row where that shows. */
-    fdgpu_status (*load)(fd_engine *engine, const fd_pencil *pencils, double *inverse_norms);
+    /* Fills in `loaded`, which starts as zeros, block after block. An S that is not positive
+     * definite is FDGPU_ERROR_INPUT, with the row where that shows; the solver names the block,
+     * which is the first whose inverse_norm is still 0. */
+    fdgpu_status (*load)(fd_engine *engine, const fd_pencil *pencils, fd_loaded *loaded);
 
     /* Whether `energy` lies on that side of the spectrum of every block, by Cholesky's test. */
     fdgpu_status (*is_definite)(fd_engine *engine, double energy, fd_side side, bool *definite);
 
-    /* Log-determinants alone, for shifts with Im > 0. With Im as small as 1e-8 |H| their phase
-     * counts the levels below a shift. Results go to [block * count + shift]. */
+    /* Log-determinants alone, for shifts with Im > 0. With Im far below the roundoff of H, the
+     * phase over -pi is the number of negative pivots, and so of the levels below a shift. A
+     * breakdown is no failure: it gives a growth that is not finite. Results go to [block * count +
+     * shift]. */
     fdgpu_status (*factor)(fd_engine *engine, int count, const double complex *shifts,
                            fd_resolvent *results);
 
@@ -91,6 +108,11 @@ typedef struct {
     /* Writes the outputs that the pencils ask for, and tr(PX) of each block (0 with no X). `sum` is
      * that of the last evaluate. */
     fdgpu_status (*collect)(fd_engine *engine, const fd_pole_sum *sum, double *observables);
+
+    /* Writes W of each block whose matrix is not NULL, for the sum of the last collect. The
+     * pencils' matrices are no longer valid. */
+    fdgpu_status (*recollect)(fd_engine *engine, const fd_pole_sum *sum,
+                              fdgpu_matrix *const *energy_densities);
 } fd_engine_ops;
 
 extern const fd_engine_ops fd_lu_engine;

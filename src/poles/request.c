@@ -89,7 +89,10 @@ fdgpu_status fdgpu_table_compute(fdgpu_solver *solver, fdgpu_table *table,
     fd_device *device = NULL;
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_table(solver, table));
-    FD_TRY(fd_check_struct(solver, request, sizeof *request, "the request"));
+    fdgpu_pole_request own = FDGPU_POLE_REQUEST_INIT;
+    FD_TRY(
+        fd_import_struct(solver, request, FD_FIRST_REQUEST_SIZE, "the request", &own, sizeof own));
+    request = &own;
     FD_TRY(check_request(solver, request));
     FD_TRY(fd_scan_device(solver, &device));
     fd_threads_enter(solver);

@@ -222,7 +222,7 @@ fdgpu_status fdgpu_table_get(fdgpu_solver *solver, const fdgpu_table *table, int
 {
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_table(solver, table));
-    FD_TRY(fd_check_struct(solver, set, sizeof *set, "the pole set"));
+    FD_TRY(fd_check_struct(solver, set, FD_FIRST_POLE_SET_SIZE, "the pole set"));
     if (index < 0 || index >= table->count) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "a table of %d sets has no index %d",
                        table->count, index);
@@ -235,6 +235,6 @@ fdgpu_status fdgpu_table_append(fdgpu_solver *solver, fdgpu_table *table, const 
 {
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_table(solver, table));
-    FD_TRY(fd_check_struct(solver, set, sizeof *set, "the pole set"));
+    FD_TRY(fd_check_struct(solver, set, FD_FIRST_POLE_SET_SIZE, "the pole set"));
     return fd_table_append(solver, table, set);
 }

@@ -124,7 +124,7 @@ fdgpu_status fd_blocks_take(fdgpu_solver *solver, int count, const fdgpu_block *
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
                        "there are %d blocks, and at least 1 is needed", count);
     }
-    FD_TRY(fd_check_struct(solver, given, sizeof *given, "the first block"));
+    FD_TRY(fd_check_struct(solver, given, FD_FIRST_BLOCK_SIZE, "the first block"));
     if (count != blocks->count) {
         fd_blocks_release(blocks);
         blocks->items = fd_allocate_zeroed(solver, count, sizeof *blocks->items, "the blocks");

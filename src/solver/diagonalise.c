@@ -186,7 +186,7 @@ fdgpu_status fdgpu_diagonalise(fdgpu_solver *solver, int count, const fdgpu_bloc
                                fdgpu_result *result)
 {
     FD_TRY(fd_begin(solver));
-    FD_TRY(fd_check_struct(solver, result, sizeof *result, "the result"));
+    FD_TRY(fd_check_struct(solver, result, FD_FIRST_RESULT_SIZE, "the result"));
     const double start = fd_seconds();
     fdgpu_result own = FDGPU_RESULT_INIT;
     spectra all = {0};

@@ -23,7 +23,7 @@ static fd_pole_sum own_part(const fd_state *state, const fd_pole_sum *sum, doubl
     return part;
 }
 
-static fdgpu_status load_groups(fdgpu_solver *solver, double *by_plan)
+static fdgpu_status load_groups(fdgpu_solver *solver, fd_loaded *by_plan)
 {
     fd_state *state = solver->state;
     for (int g = 0; g < state->plan.group_count; g++) {
@@ -45,14 +45,18 @@ fdgpu_status fd_load_blocks(fdgpu_solver *solver)
 {
     fd_state *state = solver->state;
     const int count = state->blocks.count;
-    double *norms = fd_allocate_zeroed(solver, 2 * (int64_t)count, sizeof *norms, "the blocks");
-    if (!norms) {
+    double *norms = fd_allocate_zeroed(solver, count, sizeof *norms, "the blocks");
+    fd_loaded *loaded = fd_allocate_zeroed(solver, count, sizeof *loaded, "the blocks");
+    if (!norms || !loaded) {
+        free(norms);
+        free(loaded);
         return FDGPU_ERROR_MEMORY;
     }
-    fdgpu_status status = load_groups(solver, norms + count);
+    fdgpu_status status = load_groups(solver, loaded);
     for (int i = 0; i < state->plan.block_count && own_share(state).index == 0; i++) {
-        norms[state->plan.order[i]] = norms[count + i];
+        norms[state->plan.order[i]] = loaded[i].inverse_norm;
     }
+    free(loaded);
     status = fd_team_sum(solver, status, norms, count);
     for (int b = 0; b < count; b++) {
         state->blocks.items[b].inverse_norm = norms[b];

@@ -126,7 +126,7 @@ fdgpu_status fdgpu_solve_blocks(fdgpu_solver *solver, int count, const fdgpu_blo
     state->team.has_failed = false;
 
     fdgpu_result own = FDGPU_RESULT_INIT;
-    fdgpu_status status = fd_check_struct(solver, result, sizeof *result, "the result");
+    fdgpu_status status = fd_check_struct(solver, result, FD_FIRST_RESULT_SIZE, "the result");
     fd_threads_enter(solver);
     status = status == FDGPU_OK ? solve(solver, count, blocks, &own) : status;
     status = fd_team_meet(solver, status, 0);
@@ -145,7 +145,7 @@ fdgpu_status fdgpu_solve(fdgpu_solver *solver, const fdgpu_matrix *hamiltonian,
                          const fdgpu_matrix *overlap, fdgpu_matrix *density,
                          fdgpu_matrix *energy_density, fdgpu_result *result)
 {
-    const fdgpu_block block = {sizeof block, 1,       hamiltonian,   overlap,
-                               NULL,         density, energy_density};
+    const fdgpu_block block = {sizeof block, 1,       hamiltonian,    overlap,
+                               NULL,         density, energy_density, 0};
     return fdgpu_solve_blocks(solver, 1, &block, result);
 }

@@ -23,7 +23,8 @@ fdgpu_status fdgpu_set_team(fdgpu_solver *solver, const fdgpu_team *team)
     FD_TRY(fd_begin(solver));
     fd_team joined = {.members = FDGPU_TEAM_INIT};
     if (team) {
-        FD_TRY(fd_check_struct(solver, team, sizeof *team, "the team"));
+        FD_TRY(fd_import_struct(solver, team, FD_FIRST_TEAM_SIZE, "the team", &joined.members,
+                                sizeof *team));
         if (team->size < 1) {
             return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
                            "the team has no ranks: MPI must be running, the communicator valid, "
@@ -33,7 +34,6 @@ fdgpu_status fdgpu_set_team(fdgpu_solver *solver, const fdgpu_team *team)
             return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
                            "a team needs a sum function, and a rank from 0 to its size less 1");
         }
-        joined.members = *team;
         joined.buffer = fd_allocate(solver, PACKET + (int64_t)team->size, sizeof(double), "a team");
         if (!joined.buffer) {
             return FDGPU_ERROR_MEMORY;

@@ -97,9 +97,8 @@ static void check_model(fdgpu_solver *solver, fd_device *device, model kind, boo
     const fd_pencil pencil = {.hamiltonian = hamiltonian, .density = store(h, form)};
     const fd_shape shape = {h.size, 1, is_complex, false};
     fd_engine *engine = NULL;
-    double inverse_norm = 0;
     CHECK_OK(solver, fd_band_engine.create(solver, device, shape, &engine));
-    CHECK_OK(solver, fd_band_engine.load(engine, &pencil, &inverse_norm));
+    CHECK_OK(solver, fd_band_engine.load(engine, &pencil, &(fd_loaded){0}));
     /* On a multiple level the pivots, and so the growth, depend on rounding. */
     check_shift(engine, pencil.density, exact, unit, kind < FLAT_BAND ? 1e-7 : 1e-5);
     fd_band_engine.destroy(engine);

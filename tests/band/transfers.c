@@ -21,8 +21,7 @@ static standin_counts take_counts(void)
 
 static void check_load(fd_engine *engine, const fd_pencil *pencil, int64_t panel_bytes)
 {
-    double inverse_norm = 0;
-    CHECK_OK(engine->solver, engine->ops->load(engine, pencil, &inverse_norm));
+    CHECK_OK(engine->solver, engine->ops->load(engine, pencil, &(fd_loaded){0}));
     const standin_counts counts = take_counts();
     CHECK(counts.uploads == 2 && counts.downloads == 0 && counts.synchronisations <= 4);
     CHECK(counts.uploaded_bytes == test_standin()->large_bytes + panel_bytes);
@@ -73,7 +72,7 @@ static void check_size(fdgpu_solver *solver, fd_device *device, fd_shape shape, 
     fd_resolvent results[SHIFTS];
     double ignored = 0;
     CHECK_OK(solver, fd_band_engine.create(solver, device, shape, &engine));
-    CHECK_OK(solver, fd_band_engine.load(engine, &pencil, &ignored));
+    CHECK_OK(solver, fd_band_engine.load(engine, &pencil, &(fd_loaded){0}));
     CHECK_OK(solver, fd_band_engine.evaluate(engine, &sum, results));
     CHECK_OK(solver, fd_band_engine.collect(engine, &sum, &ignored));
     take_counts();

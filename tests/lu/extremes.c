@@ -71,10 +71,9 @@ static void check_size(fdgpu_solver *solver, fd_device *device, int size, bool i
     fdgpu_matrix *hamiltonian = store(h, form);
     const fd_pencil pencil = {.hamiltonian = hamiltonian, .density = store(h, form)};
     fd_engine *engine = NULL;
-    double inverse_norm = 0;
     CHECK_OK(solver,
              fd_lu_engine.create(solver, device, (fd_shape){size, 1, is_complex, false}, &engine));
-    CHECK_OK(solver, fd_lu_engine.load(engine, &pencil, &inverse_norm));
+    CHECK_OK(solver, fd_lu_engine.load(engine, &pencil, &(fd_loaded){0}));
     check_reported_growth(engine, size / 2, unit);
     check_shift(engine, pencil.density, exact, 1e-6 * I, unit);
     check_shift(engine, pencil.density, exact, 3, unit);

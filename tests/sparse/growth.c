@@ -57,10 +57,9 @@ static double worst_on(fdgpu_solver *solver, square h, bool is_complex)
     const spectrum exact = diagonalise(stored, (square){h.size, NULL});
     const fd_pencil pencil = {.hamiltonian = hamiltonian, .density = density};
     fd_engine *engine = NULL;
-    double inverse_norm = 0;
     CHECK_OK(solver, fd_sparse_engine.create(solver, NULL, (fd_shape){h.size, 1, is_complex, false},
                                              &engine));
-    CHECK_OK(solver, engine->ops->load(engine, &pencil, &inverse_norm));
+    CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
     double worst = 0;
     for (int digits = 1; digits <= 7; digits += 2) {
         const double error = relative_error(engine, density, exact, pow(10, -digits) * I);

@@ -40,7 +40,7 @@ static bool load_and_check(fd_engine *engine, square h, square s, bool same_over
     double scalar = 0;
     fd_resolvent results[3];
     CHECK_OK(solver, fdgpu_set_progress(solver, note_overlap, &has_inverted));
-    CHECK_OK(solver, engine->ops->load(engine, &pencil, &scalar));
+    CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
     CHECK_OK(solver, fdgpu_set_progress(solver, NULL, NULL));
     CHECK_OK(solver, engine->ops->evaluate(engine, &three_poles, results));
     CHECK_OK(solver, engine->ops->collect(engine, &three_poles, &scalar));
@@ -90,12 +90,12 @@ static void check_reuse(fdgpu_solver *solver, uint64_t *seed)
     free(s.at);
 }
 
-static fdgpu_status load_overlap(fdgpu_solver *solver, square s, double *inverse_norm)
+static fdgpu_status load_overlap(fdgpu_solver *solver, square s, fd_loaded *loaded)
 {
     fd_engine *engine = new_engine(solver, true);
     fdgpu_matrix *stored = store(s, lower);
     const fd_pencil pencil = {.hamiltonian = stored, .overlap = stored};
-    const fdgpu_status status = engine->ops->load(engine, &pencil, inverse_norm);
+    const fdgpu_status status = engine->ops->load(engine, &pencil, loaded);
     engine->ops->destroy(engine);
     free_stored(stored);
     return status;
@@ -107,11 +107,12 @@ static void check_overlaps(fdgpu_solver *solver, uint64_t *seed)
         test_case("an overlap of condition 1e%d", digits);
         const square s = random_overlap(seed, SIZE, false, 0.05, pow(10, digits));
         const spectrum exact = diagonalise(s, (square){SIZE, NULL});
-        double inverse_norm = 0;
-        CHECK_OK(solver, load_overlap(solver, s, &inverse_norm));
-        CHECK(inverse_norm * exact.levels[0] > 0.99 && inverse_norm * exact.levels[0] < 4.01);
+        fd_loaded loaded = {0};
+        CHECK_OK(solver, load_overlap(solver, s, &loaded));
+        CHECK(loaded.inverse_norm * exact.levels[0] > 0.99 &&
+              loaded.inverse_norm * exact.levels[0] < 4.01);
         AT(s, 16, 16) = -1;
-        CHECK_REFUSED(solver, load_overlap(solver, s, &inverse_norm), FDGPU_ERROR_INPUT, "row 17");
+        CHECK_REFUSED(solver, load_overlap(solver, s, &loaded), FDGPU_ERROR_INPUT, "row 17");
         free_spectrum(exact);
         free(s.at);
     }
@@ -138,8 +139,7 @@ static void check_evaluation_ends_cleanly(fdgpu_solver *solver, uint64_t *seed)
     const square h = graph_hamiltonian(seed, GRAPH_FULL, SIZE, false, true);
     fdgpu_matrix *stored = store(h, lower);
     const fd_pencil pencil = {.hamiltonian = stored};
-    double seconds = 0;
-    CHECK_OK(solver, engine->ops->load(engine, &pencil, &seconds));
+    CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
     double complex many[8];
     fd_resolvent results[8];
     for (int i = 0; i < 8; i++) {

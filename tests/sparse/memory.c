@@ -38,14 +38,14 @@ int main(void)
     fd_resolvent tight[3];
     double scalar = 0;
     omp_set_num_threads(2);
-    CHECK_OK(solver, engine->ops->load(engine, &pencil, &scalar));
+    CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
     CHECK_OK(solver, engine->ops->factor(engine, 3, shifts, ample));
     CHECK(sparse->workers.count == 2);
 
     const double least = fd_worker_bytes(&sparse->structure, false, 1, 0);
     fd_workers_release(&sparse->workers);
     leave_room(1.5 * least);
-    CHECK_OK(solver, engine->ops->load(engine, &pencil, &scalar));
+    CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
     CHECK_OK(solver, engine->ops->factor(engine, 3, shifts, tight));
     CHECK(sparse->workers.count == 1 && sparse->workers.lanes == 1);
     for (int i = 0; i < 3; i++) {
@@ -56,7 +56,7 @@ int main(void)
     leave_room(0.8 * least);
     CHECK_OK(solver, engine->ops->estimate(engine, &pencil, 3, &scalar));
     CHECK(isinf(scalar));
-    CHECK_REFUSED(solver, engine->ops->load(engine, &pencil, &scalar), FDGPU_ERROR_MEMORY,
+    CHECK_REFUSED(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}), FDGPU_ERROR_MEMORY,
                   "MB of memory");
     leave_room(INFINITY);
     engine->ops->destroy(engine);

@@ -135,10 +135,11 @@ static void check_load(fd_engine *engine, engine_trial trial, batch *blocks, con
         blocks->pencils[b] =
             (fd_pencil){own[0], own[1], own[2], own[3], own[4], is_repeated, false};
     }
-    double inverse_norms[MOST_BLOCKS] = {0};
-    CHECK_OK(engine->solver, trial.ops->load(engine, blocks->pencils, inverse_norms));
+    fd_loaded loaded[MOST_BLOCKS] = {{0}};
+    CHECK_OK(engine->solver, trial.ops->load(engine, blocks->pencils, loaded));
     for (int b = 0; b < count; b++) {
-        CHECK(s[b].at ? inverse_norms[b] >= 0.99 / creal(s[b].at[0]) : inverse_norms[b] == 1);
+        CHECK(s[b].at ? loaded[b].inverse_norm >= 0.99 / creal(s[b].at[0])
+                      : loaded[b].inverse_norm == 1);
     }
     check_definiteness(engine, blocks->ends);
     check_level_counts(engine, blocks, seed);

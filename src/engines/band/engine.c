@@ -42,12 +42,12 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     return FDGPU_OK;
 }
 
-static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, double *inverse_norms)
+static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded *loaded)
 {
     fd_band *band = (fd_band *)engine;
     band->pencil = *pencils;
     FD_TRY(fd_band_reserve_reduction(band));
-    FD_TRY(fd_front_load(&band->front, 0, pencils, band->matrix, inverse_norms));
+    FD_TRY(fd_front_load(&band->front, 0, pencils, band->matrix, &loaded->inverse_norm));
     const double start = fd_seconds();
     FD_TRY(fd_band_reduce(band));
     fd_record_step(engine->solver, "reduce to a band", start);

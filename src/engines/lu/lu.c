@@ -91,7 +91,7 @@ static fdgpu_status reserve(fd_lu *lu)
                              "the lu engine", &lu->scratch);
 }
 
-static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, double *inverse_norms)
+static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded *loaded)
 {
     fd_lu *lu = (fd_lu *)engine;
     fd_device *device = engine->device;
@@ -99,7 +99,7 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, double *in
     for (int block = 0; block < engine->shape.blocks; block++) {
         const fd_view a = fd_square_at(lu->matrices, block);
         lu->pencils[block] = pencils[block];
-        FD_TRY(fd_front_load(&lu->front, block, &pencils[block], a, &inverse_norms[block]));
+        FD_TRY(fd_front_load(&lu->front, block, &pencils[block], a, &loaded[block].inverse_norm));
         lu->level_sizes[block] = sqrt(device->dense->dot(device, a, a) / (double)a.rows);
         FD_TRY(fd_device_wait(engine->solver, device));
         if (!isfinite(lu->level_sizes[block])) { /* some LU routines pass over a NaN in silence */

@@ -226,7 +226,7 @@ static fdgpu_status load_overlap(fd_sparse *sparse, const fd_pencil *pencil)
     return FDGPU_OK;
 }
 
-fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, double *inverse_norm)
+fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, fd_loaded *loaded)
 {
     fd_sparse *sparse = (fd_sparse *)engine;
     FD_TRY(analyse(sparse, pencil, INFINITY));
@@ -241,6 +241,6 @@ fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, double *
     } else {
         sparse->workers.largest_overlap = sparse->inverse_norm = 1;
     }
-    *inverse_norm = sparse->inverse_norm;
+    loaded->inverse_norm = sparse->inverse_norm;
     return FDGPU_OK;
 }

@@ -24,7 +24,7 @@ typedef struct {
 /* As in fd_engine_ops. */
 fdgpu_status fd_sparse_estimate(fd_engine *engine, const fd_pencil *pencil, int shifts,
                                 double *seconds);
-fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, double *inverse_norm);
+fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, fd_loaded *loaded);
 
 /* Frees all that depends on the pattern. */
 void fd_sparse_unload(fd_sparse *sparse);

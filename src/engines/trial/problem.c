@@ -141,11 +141,11 @@ static fdgpu_status solve(const problem *p, fd_engine *engine, double *differenc
 {
     const fd_pole_sum sum = {SHIFTS, p->shifts, weights};
     fd_resolvent results[FD_MOST_TRIAL_BLOCKS][SHIFTS];
-    double inverse_norms[FD_MOST_TRIAL_BLOCKS];
+    fd_loaded loaded[FD_MOST_TRIAL_BLOCKS] = {{0}};
     double observables[FD_MOST_TRIAL_BLOCKS];
     bool below = false;
     bool above = false;
-    FD_TRY(engine->ops->load(engine, p->pencils, inverse_norms));
+    FD_TRY(engine->ops->load(engine, p->pencils, loaded));
     FD_TRY(engine->ops->is_definite(engine, -1.01, FD_BELOW_SPECTRUM, &below));
     FD_TRY(engine->ops->is_definite(engine, 0.59, FD_ABOVE_SPECTRUM, &above));
     FD_TRY(engine->ops->evaluate(engine, &sum, (fd_resolvent *)results));
