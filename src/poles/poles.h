@@ -26,6 +26,12 @@ fdgpu_status fd_table_append(fdgpu_solver *solver, fdgpu_table *table, const fdg
 fdgpu_status fd_table_compute(fdgpu_solver *solver, fdgpu_table *table,
                               const fdgpu_pole_request *request);
 
+/* The same for a minimax or step set that also holds the energy of high levels: for x > 0 its
+ * residual is within error min(1, knee / x), but for the rounding of its residues, which adds up
+ * to about 1e-16 sum |w| / x. `knee` is in the units of x, and infinity gives the paper's set. */
+fdgpu_status fd_table_compute_weighted(fdgpu_solver *solver, fdgpu_table *table,
+                                       const fdgpu_pole_request *request, double knee);
+
 /* As fdgpu_certify, for a set in a table. */
 fdgpu_status fd_certify(fdgpu_solver *solver, const fdgpu_pole_set *set,
                         fdgpu_certificate *certificate);

@@ -72,6 +72,13 @@ fdgpu_status fd_table_compute(fdgpu_solver *solver, fdgpu_table *table,
     return answer(solver, device, table, request);
 }
 
+fdgpu_status fd_table_compute_weighted(fdgpu_solver *solver, fdgpu_table *table,
+                                       const fdgpu_pole_request *request, double knee)
+{
+    (void)knee;
+    return fd_table_compute(solver, table, request);
+}
+
 static void warn_of_larger_y(fdgpu_solver *solver, const fdgpu_pole_request *request,
                              const fdgpu_pole_set *set)
 {

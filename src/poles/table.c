@@ -235,6 +235,7 @@ fdgpu_status fdgpu_table_append(fdgpu_solver *solver, fdgpu_table *table, const 
 {
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_table(solver, table));
-    FD_TRY(fd_check_struct(solver, set, FD_FIRST_POLE_SET_SIZE, "the pole set"));
-    return fd_table_append(solver, table, set);
+    fdgpu_pole_set own = FDGPU_POLE_SET_INIT;
+    FD_TRY(fd_import_struct(solver, set, FD_FIRST_POLE_SET_SIZE, "the pole set", &own, sizeof own));
+    return fd_table_append(solver, table, &own);
 }
