@@ -23,6 +23,8 @@ module fdgpu
 
     public :: FDGPU_METHOD_MINIMAX, FDGPU_METHOD_STEP, FDGPU_METHOD_CONTOUR, FDGPU_METHOD_PADE, &
         FDGPU_METHOD_CHEBYSHEV
+    public :: FDGPU_SMEARING_FERMI, FDGPU_SMEARING_GAUSSIAN, FDGPU_SMEARING_MP1, &
+        FDGPU_SMEARING_MP2, FDGPU_SMEARING_COLD
     public :: fdgpu_pole_set, fdgpu_certificate, fdgpu_table, fdgpu_table_create, &
         fdgpu_table_free, fdgpu_table_count, fdgpu_table_get, fdgpu_table_append, &
         fdgpu_table_compute, fdgpu_table_compute_decades, fdgpu_certify, fdgpu_residual

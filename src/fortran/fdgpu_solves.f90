@@ -13,6 +13,7 @@ module fdgpu_solves
         type(fdgpu_matrix) :: hamiltonian = fdgpu_matrix(), overlap = fdgpu_matrix()
         type(fdgpu_matrix) :: observable = fdgpu_matrix()
         type(fdgpu_matrix) :: density = fdgpu_matrix(), energy_density = fdgpu_matrix()
+        integer :: group = 1 ! read only after fdgpu_set_group_electrons
     end type
 
     interface fdgpu_solve
@@ -30,7 +31,7 @@ contains
             "the density matrix", "the energy-weighted density matrix"]
         type(fdgpu_matrix) :: matrices(5)
         integer :: i
-        c = c_block(c_sizeof(c), block%weight, c_null_ptr)
+        c = c_block(c_sizeof(c), block%weight, c_null_ptr, block%group - 1)
         matrices = [block%hamiltonian, block%overlap, block%observable, block%density, &
                     block%energy_density]
         do i = 1, size(matrices)

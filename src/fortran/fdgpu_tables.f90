@@ -14,6 +14,7 @@ module fdgpu_tables
         logical :: symmetric = .false.
         real(c_double) :: error = 0, y = 0, gap = 0
         complex(c_double_complex), allocatable :: residues(:), poles(:)
+        integer :: smearing = FDGPU_SMEARING_FERMI
     end type
 
 contains
@@ -22,7 +23,7 @@ contains
     type(c_pole_set) function translate_set(set) result(c)
         type(fdgpu_pole_set), target, intent(in) :: set
         c = c_pole_set(c_sizeof(c), set%n, merge(1, 0, set%symmetric), set%error, set%y, set%gap, &
-                       c_null_ptr, c_null_ptr)
+                       c_null_ptr, c_null_ptr, set%smearing)
         if (set%n < 1 .or. .not. (allocated(set%residues) .and. allocated(set%poles))) return
         if (size(set%residues) == set%n) c%residues = c_loc(set%residues)
         if (size(set%poles) == set%n) c%poles = c_loc(set%poles)
@@ -63,7 +64,8 @@ contains
         c = translate_set(set)
         status = c_table_get(begin(solver), table%handle, int(index - 1, c_int), c)
         if (status /= FDGPU_OK) return
-        set = fdgpu_pole_set(c%n, c%symmetric /= 0, c%error, c%y, c%gap, null(), null())
+        set = fdgpu_pole_set(c%n, c%symmetric /= 0, c%error, c%y, c%gap, null(), null(), &
+                             c%smearing)
         if (.not. c_associated(c%poles)) return ! a polynomial
         call c_f_pointer(c%residues, residues, [c%n])
         call c_f_pointer(c%poles, poles, [c%n])
@@ -82,10 +84,11 @@ contains
     end function
 
     ! Two of n, y and error give the third.
-    integer function fdgpu_table_compute(solver, table, n, y, error, method, gap) result(status)
+    integer function fdgpu_table_compute(solver, table, n, y, error, method, gap, smearing) &
+        result(status)
         type(fdgpu_solver), intent(inout) :: solver
         type(fdgpu_table), intent(inout) :: table
-        integer, intent(in), optional :: n, method
+        integer, intent(in), optional :: n, method, smearing
         real(c_double), intent(in), optional :: y, error, gap
         type(c_pole_request) :: request
         request%struct_size = c_sizeof(request)
@@ -94,6 +97,7 @@ contains
         if (present(error)) request%error = error
         if (present(method)) request%method = method
         if (present(gap)) request%gap = gap
+        if (present(smearing)) request%smearing = smearing
         status = c_table_compute(begin(solver), table%handle, request)
     end function
 

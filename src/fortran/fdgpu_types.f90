@@ -14,6 +14,8 @@ module fdgpu_types
         enumerator :: FDGPU_ENTRIES_ALL = 0, FDGPU_ENTRIES_PATTERN
         enumerator :: FDGPU_METHOD_MINIMAX = 0, FDGPU_METHOD_STEP, FDGPU_METHOD_CONTOUR, &
             FDGPU_METHOD_PADE, FDGPU_METHOD_CHEBYSHEV
+        enumerator :: FDGPU_SMEARING_FERMI = 0, FDGPU_SMEARING_GAUSSIAN, FDGPU_SMEARING_MP1, &
+            FDGPU_SMEARING_MP2, FDGPU_SMEARING_COLD
         enumerator :: FDGPU_ENGINE_AUTO = 0, FDGPU_ENGINE_LU, FDGPU_ENGINE_BAND, FDGPU_ENGINE_SPARSE
         enumerator :: FDGPU_DEVICE_AUTO = 0, FDGPU_DEVICE_CPU, FDGPU_DEVICE_CUDA
     end enum
@@ -27,6 +29,9 @@ module fdgpu_types
         real(c_double) :: pole_error = 0, pole_y = 0
         integer(c_int) :: pole_count = 0, pole_evaluations = 0, engine = 0, device = 0
         real(c_double) :: pole_seconds = 0, solve_seconds = 0
+        real(c_double) :: mu_bound = 0, homo_low = 0, homo_high = 0, lumo_low = 0, lumo_high = 0
+        integer(c_int64_t) :: dropped = 0
+        integer(c_int) :: has_gap = 0
     end type
 
     type, bind(c) :: fdgpu_certificate
@@ -46,6 +51,7 @@ module fdgpu_types
         integer(c_size_t) :: struct_size
         real(c_double) :: weight
         type(c_ptr) :: matrices(5) ! H, S, the observable, P and W
+        integer(c_int) :: group
     end type
 
     type, bind(c) :: c_pole_set
@@ -53,11 +59,13 @@ module fdgpu_types
         integer(c_int) :: n, symmetric
         real(c_double) :: error, y, gap
         type(c_ptr) :: residues, poles
+        integer(c_int) :: smearing
     end type
 
     type, bind(c) :: c_pole_request
         integer(c_size_t) :: struct_size
         integer(c_int) :: method = FDGPU_METHOD_MINIMAX, n = 0
         real(c_double) :: y = 0, error = 0, gap = 0
+        integer(c_int) :: smearing = FDGPU_SMEARING_FERMI
     end type
 end module

@@ -41,7 +41,12 @@ int c_constants(int *constants)
                               FDGPU_ENGINE_SPARSE,
                               FDGPU_DEVICE_AUTO,
                               FDGPU_DEVICE_CPU,
-                              FDGPU_DEVICE_CUDA};
+                              FDGPU_DEVICE_CUDA,
+                              FDGPU_SMEARING_FERMI,
+                              FDGPU_SMEARING_GAUSSIAN,
+                              FDGPU_SMEARING_MP1,
+                              FDGPU_SMEARING_MP2,
+                              FDGPU_SMEARING_COLD};
     memcpy(constants, all, sizeof all);
     return sizeof all / sizeof *all;
 }
@@ -76,7 +81,14 @@ void c_numbered(fdgpu_result *result, fdgpu_certificate *certificate)
                              .engine = 17,
                              .device = 18,
                              .pole_seconds = 19,
-                             .solve_seconds = 20};
+                             .solve_seconds = 20,
+                             .mu_bound = 21,
+                             .homo_low = 22,
+                             .homo_high = 23,
+                             .lumo_low = 24,
+                             .lumo_high = 25,
+                             .dropped = 26,
+                             .has_gap = 27};
     *certificate = (fdgpu_certificate){
         .error = 1, .error_at = 2, .floor = 3, .alternations = 4, .holds = 5, .optimal = 6};
 }

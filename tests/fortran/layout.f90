@@ -28,7 +28,9 @@ program layout
         FDGPU_LOWER, FDGPU_UPPER, FDGPU_ENTRIES_ALL, FDGPU_ENTRIES_PATTERN, &
         FDGPU_METHOD_MINIMAX, FDGPU_METHOD_STEP, FDGPU_METHOD_CONTOUR, FDGPU_METHOD_PADE, &
         FDGPU_METHOD_CHEBYSHEV, FDGPU_ENGINE_AUTO, FDGPU_ENGINE_LU, FDGPU_ENGINE_BAND, &
-        FDGPU_ENGINE_SPARSE, FDGPU_DEVICE_AUTO, FDGPU_DEVICE_CPU, FDGPU_DEVICE_CUDA]
+        FDGPU_ENGINE_SPARSE, FDGPU_DEVICE_AUTO, FDGPU_DEVICE_CPU, FDGPU_DEVICE_CUDA, &
+        FDGPU_SMEARING_FERMI, FDGPU_SMEARING_GAUSSIAN, FDGPU_SMEARING_MP1, FDGPU_SMEARING_MP2, &
+        FDGPU_SMEARING_COLD]
     integer(c_int) :: theirs(100)
     integer(c_size_t) :: sizes(6)
     type(fdgpu_result) :: r
@@ -50,8 +52,9 @@ program layout
     call check(all(nint([real(dp) :: r%mu, r%electrons, r%band_energy, r%entropy, r%free_energy, &
         r%observable, r%density_bound, r%energy_density_bound, r%electrons_bound, &
         r%band_energy_bound, r%entropy_bound, r%observable_bound, r%pole_error, r%pole_y, &
-        r%pole_count, r%pole_evaluations, r%engine, r%device, r%pole_seconds, r%solve_seconds]) &
-        == [(i, i=1, 20)]), "result")
+        r%pole_count, r%pole_evaluations, r%engine, r%device, r%pole_seconds, r%solve_seconds, &
+        r%mu_bound, r%homo_low, r%homo_high, r%lumo_low, r%lumo_high, r%dropped, r%has_gap]) &
+        == [(i, i=1, 27)]), "result")
     call check(all(nint([real(dp) :: c%error, c%error_at, c%floor, c%alternations, c%holds, &
         c%optimal]) == [(i, i=1, 6)]), "certificate")
 end program
