@@ -64,9 +64,12 @@ typedef struct {
 typedef struct {
     double inverse_norm; /* |S^-1|_2 on what is kept, erring upward; 1 with no S */
     double trace;        /* the sum of the levels, tr(S^-1 H) */
-    /* As in fd_resolvent, for work that is done once and then serves all shifts. The solver adds
-     * the rounding of the congruence with S itself. */
+    /* As in fd_resolvent, for work that is done once and then serves all shifts. */
     double growth;
+    /* Likewise for the rounding of H's entries and of the congruence with S: |D^1/2 S^-1 D^1/2|_2,
+     * where d_i is the size of the terms in row i. The solver takes |H| |S^-1| in place of a 0 or
+     * of anything larger, which is far too much where the large rows of H are not those of S^-1. */
+    double sensitivity;
     int64_t dropped;
 } fd_loaded;
 
