@@ -8,6 +8,8 @@ project(fdgpu VERSION ${version} LANGUAGES C
 option(FDGPU_CUDA "Build the CUDA plug-in if there is a toolkit" ON)
 option(FDGPU_MPI "Build the MPI library and command if there is an MPI" ON)
 option(FDGPU_FORTRAN "Build the Fortran module if there is a compiler" ON)
+option(FDGPU_METIS "Order sparse matrices with METIS if it is there" ON)
+option(FDGPU_SCIPY_OPENBLAS "Use PyPI's scipy-openblas32 even if the system has a BLAS" OFF)
 option(FDGPU_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(FDGPU_BENCHMARKS "Build the benchmarks" OFF)
 option(FDGPU_WERROR "Treat compiler warnings as errors" OFF)

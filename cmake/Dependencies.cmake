@@ -1,32 +1,34 @@
-# Defines fdgpu_blas (BLAS, LAPACK, OpenMP) and fdgpu_dependencies (those, METIS and zlib).
-find_package(OpenMP REQUIRED COMPONENTS C)
-find_package(ZLIB REQUIRED)
-
-# fdgpu calls BLAS from inside parallel regions, where only an OpenMP build stays on one thread.
-# Debian installs OpenBLAS's builds side by side and prefers the pthread one, so name the right one.
-if(NOT BLA_VENDOR AND NOT LAPACK_LIBRARIES)
-  find_library(FDGPU_OPENBLAS openblas NO_DEFAULT_PATH
-               PATHS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp)
-  if(FDGPU_OPENBLAS)
-    set(LAPACK_LIBRARIES ${FDGPU_OPENBLAS})
-  endif()
-endif()
-if(NOT LAPACK_LIBRARIES)
-  find_package(LAPACK REQUIRED)
-endif()
-message(STATUS "BLAS and LAPACK: ${LAPACK_LIBRARIES}")
-
-find_path(METIS_INCLUDE_DIR metis.h)
-find_library(METIS_LIBRARY metis)
-if(NOT METIS_INCLUDE_DIR OR NOT METIS_LIBRARY)
-  message(FATAL_ERROR "METIS was not found: install it (Debian: libmetis-dev), "
-                      "or set METIS_INCLUDE_DIR and METIS_LIBRARY")
-endif()
-
-add_library(fdgpu_blas INTERFACE)
-target_link_libraries(fdgpu_blas INTERFACE ${LAPACK_LIBRARIES} OpenMP::OpenMP_C m)
+# Defines fdgpu_dependencies: fdgpu_blas, zlib and, where there is one, METIS. Sets FDGPU_HAS_METIS.
+include(${CMAKE_CURRENT_LIST_DIR}/Blas.cmake)
 
 add_library(fdgpu_dependencies INTERFACE)
-target_include_directories(fdgpu_dependencies SYSTEM INTERFACE ${METIS_INCLUDE_DIR})
-target_link_libraries(fdgpu_dependencies INTERFACE fdgpu_blas ${METIS_LIBRARY} ZLIB::ZLIB
-                      ${CMAKE_DL_LIBS})
+target_link_libraries(fdgpu_dependencies INTERFACE fdgpu_blas ${CMAKE_DL_LIBS})
+
+set(FDGPU_HAS_METIS FALSE)
+if(FDGPU_METIS)
+  find_path(METIS_INCLUDE_DIR metis.h)
+  find_library(METIS_LIBRARY metis)
+endif()
+if(FDGPU_METIS AND METIS_INCLUDE_DIR AND METIS_LIBRARY)
+  set(FDGPU_HAS_METIS TRUE)
+  message(STATUS "METIS: ${METIS_LIBRARY}")
+  target_compile_definitions(fdgpu_dependencies INTERFACE FD_HAS_METIS)
+  target_include_directories(fdgpu_dependencies SYSTEM INTERFACE ${METIS_INCLUDE_DIR})
+  target_link_libraries(fdgpu_dependencies INTERFACE ${METIS_LIBRARY})
+else()
+  message(STATUS "METIS: not used, so irregular sparse patterns will be slower to solve")
+endif()
+
+# Every Linux system has zlib's library, but not its header.
+find_package(ZLIB QUIET)
+if(ZLIB_FOUND)
+  target_link_libraries(fdgpu_dependencies INTERFACE ZLIB::ZLIB)
+else()
+  find_library(FDGPU_ZLIB NAMES libz.so.1 HINTS ${CMAKE_C_IMPLICIT_LINK_DIRECTORIES})
+  if(NOT FDGPU_ZLIB)
+    message(FATAL_ERROR "zlib was not found: install it (Debian: zlib1g-dev)")
+  endif()
+  message(STATUS "zlib: ${FDGPU_ZLIB}, with no header of its own")
+  target_include_directories(fdgpu_dependencies INTERFACE ${PROJECT_SOURCE_DIR}/src/base/zlib)
+  target_link_libraries(fdgpu_dependencies INTERFACE ${FDGPU_ZLIB})
+endif()

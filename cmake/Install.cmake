@@ -7,17 +7,21 @@ target_link_options(fdgpu PRIVATE LINKER:--version-script=${exports})
 set_property(TARGET fdgpu APPEND PROPERTY LINK_DEPENDS ${exports})
 
 # Installed files keep the folders of the libraries they were linked with. The loader would
-# otherwise take the system's choice of BLAS, which need not be the OpenMP build.
+# otherwise take the system's choice of BLAS, which need not be the OpenMP build. The build
+# tree has the same search path: CMake would pad one of its own with empty entries, which the loader
+# takes for the working folder.
 function(fdgpu_install_target target folder)
   file(RELATIVE_PATH to_libraries ${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
   string(REGEX REPLACE "/$" "" origin "$ORIGIN/${to_libraries}")
   set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH ${origin})
-  set_property(TARGET ${target} PROPERTY INSTALL_RPATH_USE_LINK_PATH TRUE)
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH TRUE
+                                             BUILD_WITH_INSTALL_RPATH TRUE)
   install(TARGETS ${target} ${ARGN})
 endfunction()
 
 fdgpu_install_target(fdgpu_cli ${CMAKE_INSTALL_FULL_BINDIR})
 if(TARGET fdgpu_cuda)
+  set_property(TARGET fdgpu_cuda PROPERTY BUILD_WITH_INSTALL_RPATH TRUE)
   install(TARGETS fdgpu_cuda LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/fdgpu)
 endif()
 install(DIRECTORY tables DESTINATION ${CMAKE_INSTALL_DATADIR}/fdgpu)
@@ -26,8 +30,18 @@ install(DIRECTORY tables DESTINATION ${CMAKE_INSTALL_DATADIR}/fdgpu)
 if(SKBUILD)
   set_property(TARGET fdgpu PROPERTY VERSION)
   fdgpu_install_target(fdgpu ${CMAKE_INSTALL_FULL_LIBDIR} LIBRARY NAMELINK_SKIP)
+  if(FDGPU_BUNDLED_BLAS) # pip removes its folder after the build, so the wheel takes a copy
+    set_property(TARGET fdgpu PROPERTY INSTALL_RPATH_USE_LINK_PATH FALSE)
+    set_property(TARGET fdgpu_cli PROPERTY INSTALL_RPATH_USE_LINK_PATH FALSE)
+    target_link_options(fdgpu_cli PRIVATE LINKER:-rpath-link,${FDGPU_BUNDLED_BLAS})
+    file(GLOB blas_files ${FDGPU_BUNDLED_BLAS}/*.so*)
+    install(PROGRAMS ${blas_files} DESTINATION ${CMAKE_INSTALL_LIBDIR})
+  endif()
   return()
 endif()
+
+# CMake leaves a folder within the source tree, such as a virtual environment, out of the path.
+set_property(TARGET fdgpu APPEND PROPERTY INSTALL_RPATH ${FDGPU_BUNDLED_BLAS})
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/fdgpu)
 set(fortran_folder ${CMAKE_INSTALL_DATADIR}/fdgpu/fortran)

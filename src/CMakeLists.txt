@@ -1,6 +1,11 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
      base/*.c matrix/*.c poles/*.c solver/*.c engines/*.c io/*.c device/cpu/*.c)
 file(GLOB device_sources CONFIGURE_DEPENDS device/*.c)
+if(FDGPU_HAS_METIS)
+  list(FILTER library_sources EXCLUDE REGEX "/metis_absent\\.c$")
+else()
+  list(FILTER library_sources EXCLUDE REGEX "/metis(_calls)?\\.c$")
+endif()
 
 add_library(fdgpu_objects OBJECT ${library_sources} ${device_sources})
 target_include_directories(fdgpu_objects PUBLIC ${PROJECT_SOURCE_DIR}/include . ${PROJECT_SOURCE_DIR})
@@ -20,6 +25,8 @@ add_library(fdgpu::fdgpu ALIAS fdgpu)
 target_include_directories(fdgpu INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(fdgpu PRIVATE $<BUILD_INTERFACE:fdgpu_dependencies>)
 set_target_properties(fdgpu PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+# OpenMP's workers outlive a dlclose, and run the library's code as they end.
+target_link_options(fdgpu PRIVATE LINKER:-z,nodelete)
 
 # The same objects with their private names in reach, for tests and benchmarks.
 add_library(fdgpu_internal STATIC EXCLUDE_FROM_ALL)
