@@ -1,9 +1,10 @@
 #include "base/blas_memory.h"
 
-#include <dlfcn.h>
 #include <math.h>
 #include <omp.h>
 
+#include "base/blas_threads.h"
+#include "base/blas_trial.h"
 #include "base/memory.h"
 
 /* OpenBLAS's pool has places for 50 buffers, or for two for each thread that it started with. */
@@ -12,16 +13,16 @@ enum { THREADS_OF_ANY_POOL = 25, MOST_BUFFERS = 1024 };
 /* For the rest of a small solve. */
 static const double working_room = 4e6;
 
-fdgpu_status fd_blas_reserve(fdgpu_solver *solver)
+static fdgpu_status map_buffers(fdgpu_solver *solver)
 {
     const int wanted = omp_get_max_threads();
     const double room = wanted > solver->blas_threads ? fd_memory_below_limits() : INFINITY;
     if (isinf(room)) {
         return FDGPU_OK;
     }
-    void *(*const take)(int) = (void *(*)(int))dlsym(RTLD_DEFAULT, FD_BLAS_ALLOCATOR);
-    void (*const give_back)(void *) = (void (*)(void *))dlsym(RTLD_DEFAULT, "blas_memory_free");
-    int (*const own_threads)(void) = (int (*)(void))dlsym(RTLD_DEFAULT, "openblas_get_num_threads");
+    void *(*const take)(int) = (void *(*)(int))fd_blas_symbol(FD_BLAS_ALLOCATOR);
+    void (*const give_back)(void *) = (void (*)(void *))fd_blas_symbol("blas_memory_free");
+    int (*const own_threads)(void) = (int (*)(void))fd_blas_symbol("openblas_get_num_threads");
     if (!take || !give_back || !own_threads) {
         return FDGPU_OK;
     }
@@ -47,6 +48,13 @@ fdgpu_status fd_blas_reserve(fdgpu_solver *solver)
         }
         solver->blas_threads = threads;
     }
-    omp_set_num_threads(solver->blas_threads);
+    fd_threads_lower(solver, solver->blas_threads);
     return FDGPU_OK;
+}
+
+fdgpu_status fd_blas_reserve(fdgpu_solver *solver)
+{
+    FD_TRY(fd_blas_check_integers(solver));
+    FD_TRY(map_buffers(solver));
+    return fd_blas_try_threads(solver);
 }

@@ -15,8 +15,9 @@
 /* The function by which OpenBLAS is known. It is looked up, never linked. */
 #define FD_BLAS_ALLOCATOR "blas_memory_alloc"
 
-/* Has the buffers mapped now, before the solver's arrays take their room, and lowers the thread
- * count to what fits. Call it after fd_threads_enter and before any BLAS. */
+/* Call it after fd_threads_enter and before any BLAS. It has the buffers mapped now, before the
+ * solver's arrays take their room, lowers the thread count to what fits, and makes the checks of
+ * base/blas_trial.h. */
 fdgpu_status fd_blas_reserve(fdgpu_solver *solver);
 
 #endif

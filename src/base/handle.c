@@ -93,9 +93,23 @@ void fd_warn(fdgpu_solver *solver, const char *format, ...)
     va_end(arguments);
 }
 
+/* The callback is the host's code, and runs in the host's arithmetic. */
+static bool host_cancels(const fdgpu_solver *solver, const char *stage, double fraction)
+{
+    fenv_t own;
+    fegetenv(&own);
+    const bool had_entered = fd_arithmetic_leave();
+    const bool cancels = solver->progress(solver->progress_user, stage, fraction) != 0;
+    if (had_entered) {
+        fd_arithmetic_enter();
+        fesetenv(&own);
+    }
+    return cancels;
+}
+
 fdgpu_status fd_progress(fdgpu_solver *solver, const char *stage, double fraction)
 {
-    if (solver->progress && solver->progress(solver->progress_user, stage, fraction) != 0) {
+    if (solver->progress && host_cancels(solver, stage, fraction)) {
         return FD_FAIL(solver, FDGPU_ERROR_CANCELLED, "cancelled during the stage \"%s\"", stage);
     }
     return FDGPU_OK;

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+#include "base/arithmetic.h"
 #include "fdgpu.h"
 
 enum { FD_MESSAGE_SIZE = 1024, FD_MAX_WARNINGS = 8, FD_MAX_STEPS = 24 };
@@ -12,6 +13,18 @@ typedef struct {
     const char *name;
     double seconds;
 } fd_step;
+
+/* What fd_threads_enter changed, for fd_threads_leave. */
+typedef struct {
+    int depth;
+    bool owns_arithmetic;
+    int threads;
+    int workers; /* the size of the team that was borrowed, which fd_threads_lower leaves alone */
+    int hosts_threads;
+    int hosts_levels;
+    int hosts_dynamic;
+    int hosts_mkl_threads;
+} fd_call;
 
 struct fdgpu_solver {
     char message[FD_MESSAGE_SIZE];
@@ -23,9 +36,10 @@ struct fdgpu_solver {
     void *progress_user;
 
     int threads;
-    int callers_threads;
-    bool is_threaded; /* the call in progress is */
-    int blas_threads; /* for which fd_blas_reserve has had buffers mapped */
+    fd_call call;
+    int node_ranks;          /* that share this process's memory, itself included; 0 counts as 1 */
+    double resident_ceiling; /* bytes, with several such ranks: see fd_divide_memory */
+    int blas_threads;        /* for which fd_blas_reserve has had buffers mapped */
     fdgpu_device device_choice;
     int gpu_index;
     struct fd_devices *devices; /* owned by device/, NULL until one is opened */
@@ -44,9 +58,14 @@ struct fdgpu_solver {
 /* Opens a public call: refuses a null handle, and clears the message and the warnings. */
 fdgpu_status fd_begin(fdgpu_solver *solver);
 
-/* Brackets the part of a public call that runs OpenMP or BLAS with the handle's thread count. */
+/* Brackets the part of a public call that runs OpenMP or BLAS. Within it omp_get_max_threads() is
+ * the count that a parallel region really gets, the BLAS keeps to that count, and every thread
+ * computes in the library's arithmetic. The host's settings return at the end. It may be nested. */
 void fd_threads_enter(fdgpu_solver *solver);
 void fd_threads_leave(fdgpu_solver *solver);
+
+/* Lowers the count for the rest of the bracket. */
+void fd_threads_lower(fdgpu_solver *solver, int threads);
 
 /* A message is one sentence in lower case with no final stop, fit to follow "error: ". */
 __attribute__((format(printf, 2, 3))) void fd_set_message(fdgpu_solver *solver, const char *format,

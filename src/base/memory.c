@@ -1,11 +1,8 @@
 #include "base/memory.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
@@ -77,68 +74,12 @@ void *fd_reallocate(fdgpu_solver *solver, void *block, int64_t count, size_t ite
     return moved ? moved : report_failure(solver, count, item_size, purpose);
 }
 
-/* The integer after `key` at the start of a line, or infinity where there is none. */
-static double read_figure(const char *path, const char *key)
-{
-    double figure = INFINITY;
-    FILE *file = fopen(path, "re");
-    if (!file) {
-        return figure;
-    }
-    char line[256];
-    while (fgets(line, sizeof line, file)) {
-        if (strncmp(line, key, strlen(key)) == 0) {
-            char *end = NULL;
-            const long long value = strtoll(line + strlen(key), &end, 10);
-            figure = end > line + strlen(key) ? (double)value : INFINITY;
-            break;
-        }
-    }
-    fclose(file);
-    return figure;
-}
-
-/* What is left of a limit, given the key in /proc/self/status of what counts against it. */
-static double remaining(double limit, const char *usage_key)
-{
-    if (isinf(limit)) {
-        return limit;
-    }
-    const double used = 1024 * read_figure("/proc/self/status", usage_key);
-    return isinf(used) ? limit : fmax(0, limit - used);
-}
-
-static double resource_limit(int resource)
-{
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
-               ? (double)limit.rlim_cur
-               : INFINITY;
-}
-
-double fd_memory_below_limits(void)
-{
-    return fmin(remaining(resource_limit(RLIMIT_AS), "VmSize:"),
-                remaining(resource_limit(RLIMIT_DATA), "VmData:"));
-}
-
-double fd_memory_available(void)
-{
-    double machine = 1024 * read_figure("/proc/meminfo", "MemAvailable:");
-    if (isinf(machine)) {
-        machine = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    }
-    const double container = fmin(read_figure("/sys/fs/cgroup/memory.max", ""),
-                                  read_figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
-    return fmin(fmin(machine, remaining(container, "VmRSS:")), fd_memory_below_limits());
-}
-
 fdgpu_status fd_require_memory(fdgpu_solver *solver, double bytes, const char *purpose)
 {
     if (bytes < FD_SMALL_NEED) {
         return FDGPU_OK;
     }
-    const double available = fd_memory_available();
+    const double available = fd_memory_share(solver);
     if (bytes > available) {
         return FD_FAIL(solver, FDGPU_ERROR_MEMORY, "%s needs %s of memory, but %s is available",
                        purpose, format_bytes(bytes).text, format_bytes(available).text);

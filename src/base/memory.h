@@ -16,11 +16,17 @@ void *fd_allocate_zeroed(fdgpu_solver *solver, int64_t count, size_t item_size,
 void *fd_reallocate(fdgpu_solver *solver, void *block, int64_t count, size_t item_size,
                     const char *purpose);
 
-/* The bytes that the process can still take, under the machine's, the container's and its own
+/* The bytes that the process can still take, under the machine's, its control groups' and its own
  * limits. It reads several files: keep it out of hot paths. */
 double fd_memory_available(void);
 
-/* The same under its own limits (ulimit -v and -d) alone: at once infinity where there are none. */
+/* The part of that which a handle may plan with: the ranks of a node get equal shares. */
+double fd_memory_share(const fdgpu_solver *solver);
+
+/* Fixes the share as a call begins, so that it does not shrink when another rank takes its own. */
+void fd_divide_memory(fdgpu_solver *solver);
+
+/* What the process's own limits (ulimit -v and -d) leave: at once infinity where there are none. */
 double fd_memory_below_limits(void);
 
 /* Needs below this many bytes are not worth the files that fd_memory_available reads. */
