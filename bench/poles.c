@@ -4,7 +4,7 @@
 #include <omp.h>
 #include <stdio.h>
 
-#include "poles/table.h"
+#include "poles/poles.h"
 #include "support/measure.h"
 #include "support/random.h"
 

@@ -6,7 +6,7 @@
 #include "kernels/kernel.h"
 
 typedef struct {
-    fd_expansion expansion;
+    fd_rational rational;
     const double *grid;
     const double *slopes;
     double *extrema;
@@ -14,7 +14,7 @@ typedef struct {
 
 FD_KERNEL_CODE void fd_scan_extrema_item(fd_scan_extrema_job job, int64_t item)
 {
-    job.extrema[item] = fd_cell_extremum(job.expansion, job.grid + item, job.slopes + item);
+    job.extrema[item] = fd_cell_extremum(job.rational, job.grid + item, job.slopes + item);
 }
 
 FD_KERNEL(scan_extrema)

@@ -6,14 +6,14 @@
 #include "kernels/kernel.h"
 
 typedef struct {
-    fd_expansion expansion;
+    fd_rational rational;
     const double *x;
     double *residual;
 } fd_scan_residual_job;
 
 FD_KERNEL_CODE void fd_scan_residual_item(fd_scan_residual_job job, int64_t item)
 {
-    job.residual[item] = fd_accurate_residual(job.expansion, job.x[item]);
+    job.residual[item] = fd_accurate_residual(job.rational, job.x[item]);
 }
 
 FD_KERNEL(scan_residual)

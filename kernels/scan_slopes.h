@@ -6,14 +6,14 @@
 #include "kernels/kernel.h"
 
 typedef struct {
-    fd_expansion expansion;
+    fd_rational rational;
     const double *grid;
     double *slopes;
 } fd_scan_slopes_job;
 
 FD_KERNEL_CODE void fd_scan_slopes_item(fd_scan_slopes_job job, int64_t item)
 {
-    job.slopes[item] = fd_residual_jet(job.expansion, job.grid[item]).slope;
+    job.slopes[item] = fd_residual_jet(job.rational, job.grid[item]).slope;
 }
 
 FD_KERNEL(scan_slopes)

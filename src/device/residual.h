@@ -19,11 +19,12 @@ typedef struct {
     double pole_re, pole_im;     /* z */
 } fd_term;
 
+/* A sum of terms, and the function that it stands for. */
 typedef struct {
     const fd_term *terms;
     int64_t count;
     bool is_step; /* the target is the step function, not 1 / (1 + e^x) */
-} fd_expansion;
+} fd_rational;
 
 /* A function and its first two derivatives. */
 typedef struct {
@@ -63,11 +64,11 @@ FD_POINTWISE fd_jet fd_term_jet(fd_term term, double x)
     return jet;
 }
 
-FD_POINTWISE fd_jet fd_residual_jet(fd_expansion expansion, double x)
+FD_POINTWISE fd_jet fd_residual_jet(fd_rational rational, double x)
 {
-    fd_jet jet = fd_target_jet(expansion.is_step, x);
-    for (int64_t j = 0; j < expansion.count; j++) {
-        const fd_jet term = fd_term_jet(expansion.terms[j], x);
+    fd_jet jet = fd_target_jet(rational.is_step, x);
+    for (int64_t j = 0; j < rational.count; j++) {
+        const fd_jet term = fd_term_jet(rational.terms[j], x);
         jet.value -= term.value;
         jet.slope -= term.slope;
         jet.curvature -= term.curvature;
@@ -77,8 +78,7 @@ FD_POINTWISE fd_jet fd_residual_jet(fd_expansion expansion, double x)
 
 /* The zero of r' between ends[0] and ends[1] if their slopes differ in sign, else NaN: Newton's
  * method, kept in the bracket. */
-FD_POINTWISE double fd_cell_extremum(fd_expansion expansion, const double *ends,
-                                     const double *slopes)
+FD_POINTWISE double fd_cell_extremum(fd_rational rational, const double *ends, const double *slopes)
 {
     const bool rises_at_low = slopes[0] > 0;
     if (rises_at_low == (slopes[1] > 0)) {
@@ -91,7 +91,7 @@ FD_POINTWISE double fd_cell_extremum(fd_expansion expansion, const double *ends,
     const int most_steps = 24;
     double x = low + (high - low) / 2;
     for (int step = 0; step < most_steps; step++) {
-        const fd_jet jet = fd_residual_jet(expansion, x);
+        const fd_jet jet = fd_residual_jet(rational, x);
         if ((jet.slope > 0) == rises_at_low) {
             low = x;
         } else {
@@ -179,11 +179,11 @@ FD_POINTWISE fd_wide fd_accurate_target(bool is_step, double x)
 
 /* r(x) in double-double arithmetic. Terms of size 1 cancel to 1e-13, and doubles would leave two
  * digits of that. Even the last bit of exp() would keep Newton's method from settling there. */
-FD_POINTWISE double fd_accurate_residual(fd_expansion expansion, double x)
+FD_POINTWISE double fd_accurate_residual(fd_rational rational, double x)
 {
-    fd_wide sum = fd_accurate_target(expansion.is_step, x);
-    for (int64_t j = 0; j < expansion.count; j++) {
-        const fd_term term = expansion.terms[j];
+    fd_wide sum = fd_accurate_target(rational.is_step, x);
+    for (int64_t j = 0; j < rational.count; j++) {
+        const fd_term term = rational.terms[j];
         const fd_wide offset = fd_exact_sum(x, -term.pole_re);
         fd_wide numerator = fd_wide_dot(term.weight_re, offset.high, -term.weight_im, term.pole_im);
         fd_wide denominator = fd_wide_dot(offset.high, offset.high, term.pole_im, term.pole_im);

@@ -8,7 +8,7 @@
  *
  * y reaches 1e71, so every product is taken in turns: the m-th pole from afar with the m-th node
  * from the left and from the right, which are about as large. */
-#include "poles/minimax.h"
+#include "poles/iterate.h"
 
 /* C's complex arithmetic checks for infinities, and no loop over it is vectorised. */
 typedef struct {
@@ -44,14 +44,14 @@ typedef struct {
 } pole_sums;
 
 /* The m-th of all n poles, with both members of each pair. */
-FD_INLINE plain pole_at(const fd_fit *fit, int m)
+FD_INLINE plain pole_at(const fd_iterate *fit, int m)
 {
     const fd_term term = fit->terms[(m + fit->n % 2) / 2];
     return (plain){term.pole_re, (fit->n - m) % 2 ? term.pole_im : -term.pole_im};
 }
 
 /* s_j for the nodes 1 ... 2n, and q^2 / l for node 0. */
-FD_INLINE void node_weights(const fd_fit *fit, double *restrict weights)
+FD_INLINE void node_weights(const fd_iterate *fit, double *restrict weights)
 {
     const int n = fit->n;
     for (int j = 0; j <= 2 * n; j++) {
@@ -72,23 +72,23 @@ FD_INLINE void node_weights(const fd_fit *fit, double *restrict weights)
 
 /* With y fixed, T has one value too many. It can take them all at the one level where the divided
  * difference of q^2 T over all 2n + 1 nodes vanishes. */
-static double common_level(const fd_fit *fit, const double *weights, const double *residual)
+static double common_level(const fd_iterate *fit, const double *weights, const double *residual)
 {
     double total = weights[0] * residual[0];
-    double norm = weights[0] * fd_fit_sign(fit, 0);
+    double norm = weights[0] * fd_iterate_sign(fit, 0);
     for (int j = 1; j <= 2 * fit->n; j++) {
         const double weight = weights[j] / (fit->nodes[j] - fit->nodes[0]);
         total += weight * residual[j];
-        norm += weight * fd_fit_sign(fit, j);
+        norm += weight * fd_iterate_sign(fit, j);
     }
     return total / norm;
 }
 
 /* `loads` holds s_j e_j. */
-FD_INLINE void gather_sums(const fd_fit *fit, const double *loads, pole_sums *restrict sums)
+FD_INLINE void gather_sums(const fd_iterate *fit, const double *loads, pole_sums *restrict sums)
 {
     const int n = fit->n;
-    const int padded = (fd_fit_terms(fit) + LANES - 1) / LANES * LANES;
+    const int padded = (fd_iterate_terms(fit) + LANES - 1) / LANES * LANES;
     for (int m = 0; m < n; m++) {
         const plain other = pole_at(fit, m);
         const double left = fit->nodes[1 + m];
@@ -145,7 +145,7 @@ static void update_term(const pole_sums *sums, int i, fd_term *term)
     }
 }
 
-FD_INLINE void newton_step(fd_fit *fit, const double *residual, bool find_level)
+FD_INLINE void newton_step(fd_iterate *fit, const double *residual, bool find_level)
 {
     double loads[FD_MAX_NODES] = {0};
     node_weights(fit, loads);
@@ -153,27 +153,27 @@ FD_INLINE void newton_step(fd_fit *fit, const double *residual, bool find_level)
         fit->level = common_level(fit, loads, residual);
     }
     for (int j = 1; j <= 2 * fit->n; j++) {
-        loads[j] *= residual[j] - fd_fit_sign(fit, j) * fit->level;
+        loads[j] *= residual[j] - fd_iterate_sign(fit, j) * fit->level;
     }
     pole_sums sums = {0};
     for (int i = 0; i < PADDED_TERMS; i++) {
-        const fd_term *term = &fit->terms[i < fd_fit_terms(fit) ? i : 0];
+        const fd_term *term = &fit->terms[i < fd_iterate_terms(fit) ? i : 0];
         sums.pole.re[i] = term->pole_re;
         sums.pole.im[i] = term->pole_im;
         sums.product.re[i] = 1;
     }
     gather_sums(fit, loads, &sums);
-    for (int i = 0; i < fd_fit_terms(fit); i++) {
+    for (int i = 0; i < fd_iterate_terms(fit); i++) {
         update_term(&sums, i, &fit->terms[i]);
     }
 }
 
-FD_WIDE static void wide_newton_step(fd_fit *fit, const double *residual, bool find_level)
+FD_WIDE static void wide_newton_step(fd_iterate *fit, const double *residual, bool find_level)
 {
     newton_step(fit, residual, find_level);
 }
 
-void fd_newton_step(fd_fit *fit, const double *residual, bool find_level)
+void fd_newton_step(fd_iterate *fit, const double *residual, bool find_level)
 {
     if (fd_has_wide_vectors()) {
         wide_newton_step(fit, residual, find_level);

@@ -1,8 +1,8 @@
 /* The certificate. The largest extremum is the error. By de la Vallee Poussin's theorem, no n poles
  * have an error below the smallest of 2n + 1 extrema that alternate in sign. */
-#include <float.h>
+#include "poles/certificate.h"
 
-#include "poles/scan.h"
+#include <float.h>
 
 /* Neighbouring extrema of a minimax set at the least error are 0.15 of the distance to the nearest
  * pole apart, so about ten cells lie between them. */
@@ -24,11 +24,11 @@ static const double least_extremum = 1e-15;
 static const double heavy_cancellation = 1000;
 
 /* What the rounding of large terms may hide. */
-static double hidden_error(fd_expansion expansion, fd_domain domain)
+static double hidden_error(fd_rational rational, fd_domain domain)
 {
     double size = 0;
-    for (int64_t j = 0; j < expansion.count; j++) {
-        const fd_term term = expansion.terms[j];
+    for (int64_t j = 0; j < rational.count; j++) {
+        const fd_term term = rational.terms[j];
         const double x = term.pole_re;
         const double outside = domain.symmetric ? fabs(x) - domain.y : -x - domain.y;
         const double aside = fmax(fmax(outside, domain.gap - fabs(x)), 0);
@@ -57,11 +57,11 @@ static void count_alternations(const fd_extrema *extrema, fdgpu_certificate *cer
     certificate->floor = fmin(floor, fabs(peak));
 }
 
-static int pole_count(fd_expansion expansion)
+static int pole_count(fd_rational rational)
 {
     int n = 0;
-    for (int64_t j = 0; j < expansion.count; j++) {
-        n += expansion.terms[j].pole_im == 0 ? 1 : 2;
+    for (int64_t j = 0; j < rational.count; j++) {
+        n += rational.terms[j].pole_im == 0 ? 1 : 2;
     }
     return n;
 }
@@ -87,25 +87,25 @@ static fdgpu_certificate judge(const fd_extrema *extrema, int n, double hidden, 
     return certificate;
 }
 
-fdgpu_status fd_measure(fdgpu_solver *solver, fd_device *device, fd_expansion expansion,
+fdgpu_status fd_measure(fdgpu_solver *solver, fd_device *device, fd_rational rational,
                         fd_domain domain, double stated, fdgpu_certificate *certificate)
 {
     fd_extrema extrema;
     const fdgpu_status status =
-        fd_find_extrema(solver, device, expansion, domain, GRID_DENSITY, &extrema);
+        fd_find_extrema(solver, device, rational, domain, GRID_DENSITY, &extrema);
     if (status == FDGPU_OK) {
         *certificate =
-            judge(&extrema, pole_count(expansion), hidden_error(expansion, domain), stated);
+            judge(&extrema, pole_count(rational), hidden_error(rational, domain), stated);
     }
     fd_extrema_free(&extrema);
     return status;
 }
 
-fdgpu_status fd_measure_error(fdgpu_solver *solver, fd_device *device, fd_expansion expansion,
+fdgpu_status fd_measure_error(fdgpu_solver *solver, fd_device *device, fd_rational rational,
                               fd_domain domain, double *error)
 {
     fdgpu_certificate certificate;
-    FD_TRY(fd_measure(solver, device, expansion, domain, 0, &certificate));
+    FD_TRY(fd_measure(solver, device, rational, domain, 0, &certificate));
     *error = certificate.error * (1 + 1e-9) + FD_RESIDUAL_UNCERTAINTY;
     return FDGPU_OK;
 }

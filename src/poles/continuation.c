@@ -3,7 +3,7 @@
  * log w, log z and asinh x against 1 / log(2 / level), in which Zolotarev's fit is nearly linear.
  */
 #include "base/memory.h"
-#include "poles/minimax.h"
+#include "poles/iterate.h"
 
 enum { MOST_COORDINATES = 4 * FD_MAX_TERMS + FD_MAX_NODES, MOST_ATTEMPTS = 400 };
 
@@ -27,7 +27,7 @@ typedef struct {
 } waypoint;
 
 typedef struct {
-    fd_fit *fit; /* at the newest waypoint */
+    fd_iterate *fit; /* at the newest waypoint */
     waypoint points[HISTORY];
     int count; /* of all so far; the newest is at (count - 1) % HISTORY */
 } path;
@@ -58,7 +58,7 @@ static void logarithm(double re, double im, const double *previous, double *resu
 
 static void record(path *trail)
 {
-    const fd_fit *fit = trail->fit;
+    const fd_iterate *fit = trail->fit;
     const double *previous = trail->count ? earlier(trail, 0)->coordinates : NULL;
     waypoint *point = &trail->points[trail->count++ % HISTORY];
     point->position = position_of(fit->level);
@@ -66,7 +66,7 @@ static void record(path *trail)
     for (; at <= 2 * fit->n; at++) {
         point->coordinates[at] = asinh(fit->nodes[at]);
     }
-    for (int i = 0; i < fd_fit_terms(fit); i++, at += 4) {
+    for (int i = 0; i < fd_iterate_terms(fit); i++, at += 4) {
         const fd_term term = fit->terms[i];
         logarithm(term.weight_re, term.weight_im, previous ? previous + at : NULL,
                   point->coordinates + at);
@@ -91,18 +91,18 @@ static void extrapolate(const path *trail, double position, int count, double *c
     }
 }
 
-static void predict(const path *trail, double level, fd_fit *fit)
+static void predict(const path *trail, double level, fd_iterate *fit)
 {
     double coordinates[MOST_COORDINATES] = {0};
     *fit = *trail->fit;
     fit->level = level;
     const int nodes = 2 * fit->n + 1;
-    extrapolate(trail, position_of(level), nodes + 4 * fd_fit_terms(fit), coordinates);
+    extrapolate(trail, position_of(level), nodes + 4 * fd_iterate_terms(fit), coordinates);
     for (int j = 0; j < nodes; j++) {
         fit->nodes[j] = sinh(coordinates[j]);
     }
     const double *logs = coordinates + nodes;
-    for (int i = 0; i < fd_fit_terms(fit); i++, logs += 4) {
+    for (int i = 0; i < fd_iterate_terms(fit); i++, logs += 4) {
         fit->terms[i] = fd_make_term(cexp(logs[0] + I * logs[1]), cexp(logs[2] + I * logs[3]));
     }
     if (fit->n % 2) {
@@ -111,21 +111,21 @@ static void predict(const path *trail, double level, fd_fit *fit)
 }
 
 /* About d log y / d log level, by the paper's estimate of the error, and at least 1. */
-static double sensitivity(const fd_fit *fit)
+static double sensitivity(const fd_iterate *fit)
 {
     const double position = position_of(fit->level);
     return 1 + fit->n * M_PI * M_PI / 2 * position * position;
 }
 
 /* The number of Newton steps, or -1. */
-static int correct(fd_fit *fit)
+static int correct(fd_iterate *fit)
 {
     const double rounding = 2e-15;
     const double tolerance = path_tolerance * fit->level / sensitivity(fit) + rounding;
     return fd_equioscillate(fit, tolerance, fit->level < accurate_below);
 }
 
-static fdgpu_status fail_to_converge(fdgpu_solver *solver, const fd_fit *fit)
+static fdgpu_status fail_to_converge(fdgpu_solver *solver, const fd_iterate *fit)
 {
     return FD_FAIL(solver, FDGPU_ERROR_NUMERICAL,
                    "the minimax iteration for %d poles did not converge at the error %g", fit->n,
@@ -134,13 +134,14 @@ static fdgpu_status fail_to_converge(fdgpu_solver *solver, const fd_fit *fit)
 
 /* A gap of log(2 / level) keeps the step function within level / 2 of the Fermi-Dirac function, so
  * the residual keeps its oscillations. The scan finds where they are. */
-static fdgpu_status start(fdgpu_solver *solver, fd_device *device, int n, double level, fd_fit *fit)
+static fdgpu_status start(fdgpu_solver *solver, fd_device *device, int n, double level,
+                          fd_iterate *fit)
 {
     fd_zolotarev(n, level, log(2 / level), fit);
     fit->gap = 0;
     fd_extrema extrema;
-    const fdgpu_status status = fd_find_extrema(solver, device, fd_fit_expansion(fit),
-                                                fd_fit_domain(fit), SEED_DENSITY, &extrema);
+    const fdgpu_status status = fd_find_extrema(solver, device, fd_iterate_rational(fit),
+                                                fd_iterate_domain(fit), SEED_DENSITY, &extrema);
     const bool seeded = status == FDGPU_OK && extrema.count == 2 * n + 1;
     for (int j = 0; seeded && j <= 2 * n; j++) {
         fit->nodes[j] = extrema.x[j];
@@ -151,7 +152,7 @@ static fdgpu_status start(fdgpu_solver *solver, fd_device *device, int n, double
 }
 
 /* The fit with exactly this y, which lies between the last two waypoints. */
-static bool interpolate_y(const path *trail, double y, fd_fit *fit)
+static bool interpolate_y(const path *trail, double y, fd_iterate *fit)
 {
     enum { BISECTIONS = 40 };
     double short_of = earlier(trail, 0)->position;
@@ -163,17 +164,17 @@ static bool interpolate_y(const path *trail, double y, fd_fit *fit)
         *(end > asinh(-y) ? &short_of : &beyond) = middle;
     }
     predict(trail, level_at(beyond), fit);
-    fd_fit_fix_y(fit, y);
+    fd_iterate_fix_y(fit, y);
     return correct(fit) >= 0;
 }
 
 static bool descend(path *trail, double least_level, double least_y)
 {
-    fd_fit *fit = trail->fit;
-    fd_fit next;
+    fd_iterate *fit = trail->fit;
+    fd_iterate next;
     double stride = first_stride / sensitivity(fit);
     record(trail);
-    for (int attempt = 0; fit->level > least_level && fd_fit_y(fit) >= least_y; attempt++) {
+    for (int attempt = 0; fit->level > least_level && fd_iterate_y(fit) >= least_y; attempt++) {
         if (attempt == MOST_ATTEMPTS) {
             return false;
         }
@@ -189,7 +190,7 @@ static bool descend(path *trail, double least_level, double least_y)
         record(trail);
         stride = fmin(stride * pow(stride_growth, AIMED_STEPS + 0.5 - steps), longest_stride);
     }
-    if (fd_fit_y(fit) >= least_y || trail->count == 1) {
+    if (fd_iterate_y(fit) >= least_y || trail->count == 1) {
         return true;
     }
     const bool found = interpolate_y(trail, least_y, &next);
@@ -198,7 +199,7 @@ static bool descend(path *trail, double least_level, double least_y)
 }
 
 fdgpu_status fd_continue(fdgpu_solver *solver, fd_device *device, int n, double least_level,
-                         double greatest_level, double least_y, fd_fit *fit)
+                         double greatest_level, double least_y, fd_iterate *fit)
 {
     FD_TRY(start(solver, device, n, greatest_level, fit));
     path *trail = fd_allocate(solver, 1, sizeof *trail, "the minimax iteration");

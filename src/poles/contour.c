@@ -50,12 +50,12 @@ static fdgpu_status append_terms(fdgpu_solver *solver, fd_device *device, fdgpu_
                                  fd_term *terms, int count, double y)
 {
     const fd_domain domain = {.y = y};
-    fd_expansion expansion = {terms, count, false};
+    fd_rational rational = {terms, count, false};
     double error = 0;
-    FD_TRY(fd_measure_error(solver, device, expansion, domain, &error));
-    expansion.count = drop_negligible(terms, count, error);
-    FD_TRY(fd_measure_error(solver, device, expansion, domain, &error));
-    return fd_table_append_expansion(solver, table, expansion, domain, error);
+    FD_TRY(fd_measure_error(solver, device, rational, domain, &error));
+    rational.count = drop_negligible(terms, count, error);
+    FD_TRY(fd_measure_error(solver, device, rational, domain, &error));
+    return fd_table_append_rational(solver, table, rational, domain, error);
 }
 
 static fdgpu_status append(fdgpu_solver *solver, fd_device *device, fdgpu_table *table, int n,

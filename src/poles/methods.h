@@ -2,11 +2,8 @@
 #ifndef FD_POLES_METHODS_H
 #define FD_POLES_METHODS_H
 
-#include "poles/scan.h"
-
-/* The least y / gap of a step-function set. Towards 1 the poles close in on the domain, and would
- * magnify rounding. */
-#define FD_LEAST_STEP_REACH 1.1
+#include "poles/certificate.h"
+#include "poles/range.h"
 
 /* For FDGPU_METHOD_MINIMAX and FDGPU_METHOD_STEP. */
 fdgpu_status fd_answer_minimax(fdgpu_solver *solver, fd_device *device, fdgpu_table *table,
@@ -32,16 +29,5 @@ extern const fd_rival fd_chebyshev_rival;
 
 fdgpu_status fd_answer_rival(fdgpu_solver *solver, fd_device *device, fdgpu_table *table,
                              const fd_rival *rival, const fdgpu_pole_request *request);
-
-/* A figure that stays inside a range when it is printed with four digits. */
-static inline double fd_just_below(double limit)
-{
-    return limit * (1 - 6e-4);
-}
-
-static inline double fd_just_above(double limit)
-{
-    return limit * (1 + 6e-4);
-}
 
 #endif

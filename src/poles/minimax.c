@@ -1,13 +1,12 @@
 /* Answers a request for minimax poles: a rough fit, its last digits, and its certificate. */
-#include "poles/minimax.h"
-
+#include "poles/iterate.h"
 #include "poles/methods.h"
 
 typedef struct {
     fdgpu_solver *solver;
     fd_device *device;
     double gap;
-    fd_fit fit;
+    fd_iterate fit;
     double error; /* certified for `fit` */
 } search;
 
@@ -38,7 +37,7 @@ static fdgpu_status approach(search *work, int n, double error, double y)
         fd_zolotarev(n, greatest, work->gap, &work->fit);
     } else {
         fd_zolotarev(n, fd_zolotarev_level(n, reach, least, greatest), work->gap, &work->fit);
-        fd_fit_fix_y(&work->fit, y);
+        fd_iterate_fix_y(&work->fit, y);
     }
     return FDGPU_OK;
 }
@@ -49,8 +48,8 @@ static fdgpu_status polish(search *work, double error)
 {
     enum { ATTEMPTS = 8 };
     const double used_margin = 0.7; /* the rest is for extrema that lie beside the nodes */
-    const fd_fit rough = work->fit;
-    fd_fit *fit = &work->fit;
+    const fd_iterate rough = work->fit;
+    fd_iterate *fit = &work->fit;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const double margin = margin_of(rough.y_is_fixed ? rough.level : error) * pow(1.5, attempt);
         *fit = rough;
@@ -59,8 +58,8 @@ static fdgpu_status polish(search *work, double error)
             continue;
         }
         fdgpu_certificate found;
-        FD_TRY(fd_measure(work->solver, work->device, fd_fit_expansion(fit), fd_fit_domain(fit),
-                          error, &found));
+        FD_TRY(fd_measure(work->solver, work->device, fd_iterate_rational(fit),
+                          fd_iterate_domain(fit), error, &found));
         const double bound = found.error + FD_RESIDUAL_UNCERTAINTY;
         work->error = rough.y_is_fixed ? fmax(bound, error) : error;
         if (found.optimal && bound <= work->error) {
@@ -76,12 +75,12 @@ static fdgpu_status polish(search *work, double error)
  * else, if that needs more than the greatest error, the set at the greatest. */
 static fdgpu_status solve(search *work, int n, double error, double y)
 {
-    fd_fit *fit = &work->fit;
+    fd_iterate *fit = &work->fit;
     FD_TRY(approach(work, n, error, y));
     const bool at_greatest = !fit->y_is_fixed && (fit->level > error || error == FD_GREATEST_ERROR);
     FD_TRY(polish(work, at_greatest ? FD_GREATEST_ERROR : error));
-    if (fd_fit_y(fit) < y && !at_greatest) { /* the last digits took y away */
-        fd_fit_fix_y(fit, y);
+    if (fd_iterate_y(fit) < y && !at_greatest) { /* the last digits took y away */
+        fd_iterate_fix_y(fit, y);
         return polish(work, error);
     }
     return FDGPU_OK;
@@ -89,7 +88,7 @@ static fdgpu_status solve(search *work, int n, double error, double y)
 
 static bool meets(const search *work, double error, double y)
 {
-    return work->error <= error && fd_fit_y(&work->fit) >= y;
+    return work->error <= error && fd_iterate_y(&work->fit) >= y;
 }
 
 /* At the greatest error one pole reaches only y = 0.83, or 1.05 gaps, so it is never in range. */
@@ -145,7 +144,7 @@ static fdgpu_status given_y_and_error(search *work, double y, double error)
         return FD_FAIL(work->solver, FDGPU_ERROR_ARGUMENT,
                        "y = %g with the error %g needs more than %d poles: the nearest request in "
                        "range is y = %.4g with that error",
-                       y, error, FD_MAX_POLES, fd_just_below(fd_fit_y(&work->fit)));
+                       y, error, FD_MAX_POLES, fd_just_below(fd_iterate_y(&work->fit)));
     }
     return FDGPU_OK;
 }
@@ -167,7 +166,7 @@ static fdgpu_status given_n_and_error(search *work, int n, double error)
 static fdgpu_status given_n_and_y(search *work, int n, double y)
 {
     FD_TRY(solve(work, nearest_n(n), FD_LEAST_ERROR, y));
-    if (work->fit.n == n && fd_fit_y(&work->fit) >= y) {
+    if (work->fit.n == n && fd_iterate_y(&work->fit) >= y) {
         /* Three margins, so that a request for this error in turn reaches this y. */
         const double raised = work->fit.level + 3 * margin_of(work->fit.level);
         if (work->fit.y_is_fixed) {
@@ -180,13 +179,13 @@ static fdgpu_status given_n_and_y(search *work, int n, double y)
                    "n = %d with y = %g would have an error above %g: the nearest request in range "
                    "is n = %d with y = %.4g",
                    n, y, FD_GREATEST_ERROR, work->fit.n,
-                   fmin(y, fd_just_below(fd_fit_y(&work->fit))));
+                   fmin(y, fd_just_below(fd_iterate_y(&work->fit))));
 }
 
 static fdgpu_status append(const search *work, fdgpu_table *table)
 {
-    return fd_table_append_expansion(work->solver, table, fd_fit_expansion(&work->fit),
-                                     fd_fit_domain(&work->fit), work->error);
+    return fd_table_append_rational(work->solver, table, fd_iterate_rational(&work->fit),
+                                    fd_iterate_domain(&work->fit), work->error);
 }
 
 fdgpu_status fd_answer_minimax(fdgpu_solver *solver, fd_device *device, fdgpu_table *table,

@@ -50,15 +50,15 @@ static fdgpu_status append_terms(fdgpu_solver *solver, fd_device *device, fdgpu_
                                  fd_term *terms, int pairs, double y)
 {
     const double end_error =
-        fabs(fd_accurate_residual((fd_expansion){terms, pairs, false}, y) - 0.5);
+        fabs(fd_accurate_residual((fd_rational){terms, pairs, false}, y) - 0.5);
     const double far = y / sqrt(2 * fmax(far_pair_share * end_error, 1e-16));
     terms[pairs] = fd_make_term(-I * far / 2, I * far);
 
-    const fd_expansion expansion = {terms, pairs + 1, false};
+    const fd_rational rational = {terms, pairs + 1, false};
     const fd_domain domain = {.y = y, .symmetric = true};
     double error = 0;
-    FD_TRY(fd_measure_error(solver, device, expansion, domain, &error));
-    return fd_table_append_expansion(solver, table, expansion, domain, error);
+    FD_TRY(fd_measure_error(solver, device, rational, domain, &error));
+    return fd_table_append_rational(solver, table, rational, domain, error);
 }
 
 static fdgpu_status append(fdgpu_solver *solver, fd_device *device, fdgpu_table *table, int n,

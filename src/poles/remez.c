@@ -1,13 +1,15 @@
 /* Remez's iteration on residues and poles: Newton steps level the residual at the nodes, and once
  * it is nearly level the nodes move to its extrema. Until then its slope says nothing about where
  * they will be. */
-#include "poles/minimax.h"
+#include "poles/iterate.h"
 
 /* Deviation from the level, relative to it, below which the nodes, and with a fixed y the level,
- * move. */
+ * move. Any figure below 1 makes the signs alternate, so that each node has an extremum of its own.
+ */
 static const double nearly_level = 0.5;
 
-/* A node goes at most this part of the way to a neighbour, so the nodes keep their order. */
+/* A node goes at most this part of the way to a neighbour, which may come towards it: below
+ * 1/2, the nodes keep their order. */
 static const double longest_move = 0.4;
 
 /* A step that leads far from the level is no failure yet: at small errors its second-order term can
@@ -20,22 +22,22 @@ typedef struct {
     double curvature[FD_MAX_NODES];
 } node_jets;
 
-static void evaluate(const fd_fit *fit, bool accurate, node_jets *jets)
+static void evaluate(const fd_iterate *fit, bool accurate, node_jets *jets)
 {
-    const fd_expansion expansion = fd_fit_expansion(fit);
+    const fd_rational rational = fd_iterate_rational(fit);
     const int count = 2 * fit->n + 1;
-    fd_residual_jets(expansion, count, fit->nodes, jets->value, jets->slope, jets->curvature);
+    fd_residual_jets(rational, count, fit->nodes, jets->value, jets->slope, jets->curvature);
     if (accurate) {
-        fd_accurate_residuals(expansion, count, fit->nodes, jets->value);
+        fd_accurate_residuals(rational, count, fit->nodes, jets->value);
     }
 }
 
 /* The largest deviation from the level beyond x_0, or infinity if the fit has broken down. */
-static double deviation(const fd_fit *fit, const double *residual)
+static double deviation(const fd_iterate *fit, const double *residual)
 {
     double largest = 0;
     for (int j = 1; j <= 2 * fit->n; j++) {
-        const double size = fabs(residual[j] - fd_fit_sign(fit, j) * fit->level);
+        const double size = fabs(residual[j] - fd_iterate_sign(fit, j) * fit->level);
         if (isnan(size)) {
             return INFINITY;
         }
@@ -51,7 +53,7 @@ static double clamp(double value, double low, double high)
 
 /* One Newton step on r' = 0 for each node, with the residual there from the same parabola. Returns
  * the most that any residual changed. */
-static double move_nodes(fd_fit *fit, node_jets *jets)
+static double move_nodes(fd_iterate *fit, node_jets *jets)
 {
     const int n = fit->n;
     double *x = fit->nodes;
@@ -60,7 +62,7 @@ static double move_nodes(fd_fit *fit, node_jets *jets)
         if (fit->gap > 0 && (j == n || j == n + 1)) {
             continue;
         }
-        const double sign = fd_fit_sign(fit, j);
+        const double sign = fd_iterate_sign(fit, j);
         const double below = x[j] - x[j - 1];
         const double above = j < 2 * n ? x[j + 1] - x[j] : below;
         const double room = longest_move * (below < above ? below : above);
@@ -76,14 +78,14 @@ static double move_nodes(fd_fit *fit, node_jets *jets)
 }
 
 /* Puts x_0 where the residual leaves the band, to within `tolerance`. */
-static bool find_left_end(fd_fit *fit, double tolerance, bool accurate)
+static bool find_left_end(fd_iterate *fit, double tolerance, bool accurate)
 {
-    const fd_expansion expansion = fd_fit_expansion(fit);
+    const fd_rational rational = fd_iterate_rational(fit);
     double *x = fit->nodes;
     for (int step = 0; step < MOST_END_STEPS; step++) {
-        const fd_jet jet = fd_residual_jet(expansion, x[0]);
-        const double value = accurate ? fd_accurate_residual(expansion, x[0]) : jet.value;
-        const double excess = value - fd_fit_sign(fit, 0) * fit->level;
+        const fd_jet jet = fd_residual_jet(rational, x[0]);
+        const double value = accurate ? fd_accurate_residual(rational, x[0]) : jet.value;
+        const double excess = value - fd_iterate_sign(fit, 0) * fit->level;
         const double room = longest_move * (x[1] - x[0]);
         x[0] += clamp(-excess / jet.slope, -room, room);
         if (fabs(excess) <= tolerance) {
@@ -93,7 +95,7 @@ static bool find_left_end(fd_fit *fit, double tolerance, bool accurate)
     return false;
 }
 
-int fd_equioscillate(fd_fit *fit, double tolerance, bool accurate)
+int fd_equioscillate(fd_iterate *fit, double tolerance, bool accurate)
 {
     node_jets jets;
     double previous = INFINITY;
@@ -109,7 +111,7 @@ int fd_equioscillate(fd_fit *fit, double tolerance, bool accurate)
         }
         if (is_nearly_level) {
             const double change = move_nodes(fit, &jets);
-            const double end_excess = jets.value[0] - fd_fit_sign(fit, 0) * fit->level;
+            const double end_excess = jets.value[0] - fd_iterate_sign(fit, 0) * fit->level;
             const bool has_end = fit->y_is_fixed ? fabs(end_excess) <= tolerance
                                                  : find_left_end(fit, tolerance, accurate);
             if (has_end && defect + change <= tolerance) {

@@ -1,4 +1,6 @@
 /* Checks a request for poles, and hands it to its method. */
+#include "poles/request.h"
+
 #include "poles/methods.h"
 
 /* With these, the largest y of a step-function set is still below FD_LARGEST_NUMBER. */

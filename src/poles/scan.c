@@ -6,18 +6,19 @@
 
 #include "base/memory.h"
 
-/* A pole nearer to the domain than this, relative to |x|, or than the absolute figure, is on it. */
+/* A pole nearer to the domain than this, relative to |x|, or than the absolute figure, is on it.
+ * Then a cell of the grid spans 70 doubles or more, and the square of a distance is not 0. */
 static const double least_relative_distance = 1e-12;
 static const double least_distance = 1e-120;
 
-/* The grid ends where the sum of all terms' sizes has fallen below this. */
-static const double negligible_tail = 1e-18;
+/* The grid ends where the sum of all terms' sizes has fallen below what the residual is good to. */
+static const double negligible_tail = FD_RESIDUAL_UNCERTAINTY;
 
 /* Grid points times terms: about a second. 100 minimax poles need 1e6. */
 static const double most_work = 2e8;
 
 typedef struct {
-    fd_expansion expansion;
+    fd_rational rational;
     int density;
     double pole_radius; /* no singularity that matters lies further from 0 */
     double tail_end;
@@ -27,26 +28,26 @@ typedef struct {
     bool meets_pole; /* at the last point */
 } scan_grid;
 
-static scan_grid start_grid(fd_expansion expansion, fd_domain domain, int density)
+static scan_grid start_grid(fd_rational rational, fd_domain domain, int density)
 {
-    double radius = expansion.is_step ? domain.gap : -log(negligible_tail);
+    double radius = rational.is_step ? domain.gap : -log(negligible_tail);
     double weight = 0;
-    for (int64_t j = 0; j < expansion.count; j++) {
-        const fd_term term = expansion.terms[j];
+    for (int64_t j = 0; j < rational.count; j++) {
+        const fd_term term = rational.terms[j];
         radius = fmax(radius, fabs(term.pole_re) + fabs(term.pole_im));
         weight += fabs(term.weight_re) + fabs(term.weight_im);
     }
-    return (scan_grid){.expansion = expansion,
+    return (scan_grid){.rational = rational,
                        .density = density,
                        .pole_radius = radius,
                        .tail_end = 2 * radius + weight / negligible_tail};
 }
 
-static double singularity_distance(fd_expansion expansion, double x)
+static double singularity_distance(fd_rational rational, double x)
 {
-    double least = expansion.is_step ? INFINITY : x * x + M_PI * M_PI;
-    for (int64_t j = 0; j < expansion.count; j++) {
-        const fd_term term = expansion.terms[j];
+    double least = rational.is_step ? INFINITY : x * x + M_PI * M_PI;
+    for (int64_t j = 0; j < rational.count; j++) {
+        const fd_term term = rational.terms[j];
         const double square = (x - term.pole_re) * (x - term.pole_re) + term.pole_im * term.pole_im;
         least = square < least ? square : least;
     }
@@ -69,7 +70,7 @@ static double spacing_fraction(const scan_grid *grid, double x, double distance,
 static fdgpu_status add_point(fdgpu_solver *solver, scan_grid *grid, double x)
 {
     if (grid->count == grid->capacity) {
-        if ((double)(grid->count * grid->expansion.count) > most_work) {
+        if ((double)(grid->count * grid->rational.count) > most_work) {
             return FD_FAIL(solver, FDGPU_ERROR_INPUT,
                            "the pole set cannot be measured: too many poles lie close to the "
                            "real axis");
@@ -94,7 +95,7 @@ static fdgpu_status lay_grid(fdgpu_solver *solver, scan_grid *grid, double low, 
     const int points_per_distance = 1 + grid->density / 16; /* it changes by 1/16 meanwhile */
     grid->count = 0;
     for (double x = low; x < last;) {
-        const double distance = singularity_distance(grid->expansion, x);
+        const double distance = singularity_distance(grid->rational, x);
         if (distance < fmax(least_relative_distance * fabs(x), least_distance)) {
             grid->meets_pole = true;
             return add_point(solver, grid, x);
@@ -126,7 +127,7 @@ static fdgpu_status scan_interval(fdgpu_solver *solver, fd_device *device, scan_
     }
     x[extrema->count++] = low;
     double *found = x + extrema->count;
-    device->scan->extrema(device, grid->expansion, cells, grid->points, found);
+    device->scan->extrema(device, grid->rational, cells, grid->points, found);
     FD_TRY(fd_device_wait(solver, device));
     for (int64_t i = 0; i < cells; i++) {
         if (!isnan(found[i])) {
@@ -157,15 +158,15 @@ static fdgpu_status scan_domain(fdgpu_solver *solver, fd_device *device, scan_gr
         extrema->residual[0] = INFINITY;
         return FDGPU_OK;
     }
-    device->scan->residual(device, grid->expansion, extrema->count, extrema->x, extrema->residual);
+    device->scan->residual(device, grid->rational, extrema->count, extrema->x, extrema->residual);
     return fd_device_wait(solver, device);
 }
 
-fdgpu_status fd_find_extrema(fdgpu_solver *solver, fd_device *device, fd_expansion expansion,
+fdgpu_status fd_find_extrema(fdgpu_solver *solver, fd_device *device, fd_rational rational,
                              fd_domain domain, int density, fd_extrema *extrema)
 {
     *extrema = (fd_extrema){0};
-    scan_grid grid = start_grid(expansion, domain, density);
+    scan_grid grid = start_grid(rational, domain, density);
     const fdgpu_status status = scan_domain(solver, device, &grid, domain, extrema);
     free(grid.points);
     return status;

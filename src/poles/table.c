@@ -1,9 +1,10 @@
 /* A list of pole sets, each in one form: real poles first, then exactly conjugate pairs. */
+#include "poles/table.h"
+
 #include <complex.h>
 #include <math.h>
 
 #include "base/memory.h"
-#include "poles/table.h"
 
 /* How far from conjugate a pair may be, relative to its size. The paper's program does not enforce
  * the symmetry, and at n = 25, error 1e-13 it has drifted by 3e-6. */

@@ -2,7 +2,7 @@
  * x = -gap (1 + X d) / (X + d), where S(d) = 1, turns (1 + S) / 2 into the best approximation of
  * the step function on [-y, -gap] and [gap, infinity), with y = gap (1 + k d) / (k + d). */
 #include "poles/elliptic.h"
-#include "poles/minimax.h"
+#include "poles/iterate.h"
 
 typedef struct {
     double period;
@@ -60,10 +60,10 @@ static double complex moebius(double gap, double d, double complex at)
     return -gap * (1 + at * d) / (at + d);
 }
 
-void fd_zolotarev(int n, double level, double gap, fd_fit *fit)
+void fd_zolotarev(int n, double level, double gap, fd_iterate *fit)
 {
     const zolotarev z = parameters(n, level);
-    *fit = (fd_fit){.n = n, .gap = gap, .level = level};
+    *fit = (fd_iterate){.n = n, .gap = gap, .level = level};
     double lambda[FD_MAX_POLES] = {0};
     for (int m = 1; m < n; m++) {
         lambda[m] = fd_lambda(z.period, (double)m / n);

@@ -1,65 +1,18 @@
-/* Between pole sets, which list every pole, and expansions, which have one term for a pair. */
+/* The certificate and the residual of a pole set from any source. */
+#include "poles/measure.h"
+
 #include "base/memory.h"
-#include "poles/scan.h"
-
-fdgpu_status fd_table_append_expansion(fdgpu_solver *solver, fdgpu_table *table,
-                                       fd_expansion expansion, fd_domain domain, double error)
-{
-    const int64_t length = 4 * (int64_t)expansion.count;
-    double *residues = fd_allocate(solver, 2 * length, sizeof *residues, "a pole set");
-    if (!residues) {
-        return FDGPU_ERROR_MEMORY;
-    }
-    double *poles = residues + length;
-    int64_t n = 0;
-    for (int64_t j = 0; j < expansion.count; j++) {
-        const fd_term term = expansion.terms[j];
-        const int members = term.pole_im == 0 ? 1 : 2;
-        for (int member = 0; member < members; member++, n++) {
-            residues[2 * n] = term.weight_re / members;
-            residues[2 * n + 1] = (member ? -term.weight_im : term.weight_im) / members;
-            poles[2 * n] = term.pole_re;
-            poles[2 * n + 1] = member ? -term.pole_im : term.pole_im;
-        }
-    }
-    const fdgpu_pole_set set = {sizeof set, (int)n,     domain.symmetric, error,
-                                domain.y,   domain.gap, residues,         poles};
-    const fdgpu_status status = fd_table_append(solver, table, &set);
-    free(residues);
-    return status;
-}
-
-/* For a set in a table. The caller frees `terms`. */
-static fdgpu_status expand(fdgpu_solver *solver, const fdgpu_pole_set *set, fd_term **terms,
-                           fd_expansion *expansion)
-{
-    FD_TRY(fd_check_poles(solver, set));
-    *terms = fd_allocate(solver, set->n, sizeof **terms, "a pole set");
-    if (!*terms) {
-        return FDGPU_ERROR_MEMORY;
-    }
-    int count = 0;
-    for (int64_t i = 0; i < set->n; i++) {
-        const double *w = set->residues + 2 * i;
-        const double *z = set->poles + 2 * i;
-        const double members = z[1] == 0 ? 1 : 2;
-        if (z[1] >= 0) {
-            (*terms)[count++] = (fd_term){members * w[0], members * w[1], z[0], z[1]};
-        }
-    }
-    *expansion = (fd_expansion){*terms, count, set->gap > 0};
-    return FDGPU_OK;
-}
+#include "poles/certificate.h"
 
 static fdgpu_status certify_on(fdgpu_solver *solver, fd_device *device, const fdgpu_pole_set *set,
                                fdgpu_certificate *certificate)
 {
     fd_term *terms = NULL;
-    fd_expansion expansion;
-    FD_TRY(expand(solver, set, &terms, &expansion));
+    fd_rational rational;
+    FD_TRY(fd_set_to_rational(solver, set, &terms, &rational));
     const fd_domain domain = {set->y, set->gap, set->symmetric};
     const fdgpu_status status =
-        fd_measure(solver, device, expansion, domain, set->error, certificate);
+        fd_measure(solver, device, rational, domain, set->error, certificate);
     free(terms);
     return status;
 }
@@ -68,10 +21,10 @@ static fdgpu_status residual_on(fdgpu_solver *solver, fd_device *device, const f
                                 int64_t count, const double *x, double *residual)
 {
     fd_term *terms = NULL;
-    fd_expansion expansion;
-    FD_TRY(expand(solver, set, &terms, &expansion));
+    fd_rational rational;
+    FD_TRY(fd_set_to_rational(solver, set, &terms, &rational));
     fd_threads_enter(solver);
-    device->scan->residual(device, expansion, count, x, residual);
+    device->scan->residual(device, rational, count, x, residual);
     const fdgpu_status status = fd_device_wait(solver, device);
     fd_threads_leave(solver);
     free(terms);

@@ -1,7 +1,8 @@
-/* The steps of the minimax solver (Moussa 2016), which share one working state. */
-#ifndef FD_POLES_MINIMAX_H
-#define FD_POLES_MINIMAX_H
+/* The steps of the minimax solver (Moussa 2016), which all work on one iterate. */
+#ifndef FD_POLES_ITERATE_H
+#define FD_POLES_ITERATE_H
 
+#include "poles/range.h"
 #include "poles/scan.h"
 
 enum { FD_MAX_TERMS = (FD_MAX_POLES + 1) / 2, FD_MAX_NODES = 2 * FD_MAX_POLES + 1 };
@@ -15,57 +16,57 @@ typedef struct {
     bool y_is_fixed;             /* then the level is the unknown */
     fd_term terms[FD_MAX_TERMS]; /* from far to near; for odd n the real pole is first */
     double nodes[FD_MAX_NODES];
-} fd_fit;
+} fd_iterate;
 
-static inline int fd_fit_terms(const fd_fit *fit)
+static inline int fd_iterate_terms(const fd_iterate *fit)
 {
     return (fit->n + 1) / 2;
 }
 
-static inline double fd_fit_y(const fd_fit *fit)
+static inline double fd_iterate_y(const fd_iterate *fit)
 {
     return -fit->nodes[0];
 }
 
-static inline void fd_fit_fix_y(fd_fit *fit, double y)
+static inline void fd_iterate_fix_y(fd_iterate *fit, double y)
 {
     fit->nodes[0] = -y;
     fit->y_is_fixed = true;
 }
 
-static inline double fd_fit_sign(const fd_fit *fit, int node)
+static inline double fd_iterate_sign(const fd_iterate *fit, int node)
 {
     return (node + fit->n) % 2 ? -1 : 1;
 }
 
-static inline fd_expansion fd_fit_expansion(const fd_fit *fit)
+static inline fd_rational fd_iterate_rational(const fd_iterate *fit)
 {
-    return (fd_expansion){fit->terms, fd_fit_terms(fit), fit->gap > 0};
+    return (fd_rational){fit->terms, fd_iterate_terms(fit), fit->gap > 0};
 }
 
-static inline fd_domain fd_fit_domain(const fd_fit *fit)
+static inline fd_domain fd_iterate_domain(const fd_iterate *fit)
 {
-    return (fd_domain){fd_fit_y(fit), fit->gap, false};
+    return (fd_domain){fd_iterate_y(fit), fit->gap, false};
 }
 
 /* zolotarev.c: the minimax fit of the step function, its y / gap, and the level that has a given
  * y / gap, looked for between `low` and `high`. */
-void fd_zolotarev(int n, double level, double gap, fd_fit *fit);
+void fd_zolotarev(int n, double level, double gap, fd_iterate *fit);
 double fd_zolotarev_reach(int n, double level);
 double fd_zolotarev_level(int n, double reach, double low, double high);
 
 /* cauchy.c: one step of Newton's method on the equations at the nodes, which stay where they are.
  * `residual` holds r at all 2n + 1. With `find_level` the level is an unknown too, and x_0 has an
  * equation. */
-void fd_newton_step(fd_fit *fit, const double *residual, bool find_level);
+void fd_newton_step(fd_iterate *fit, const double *residual, bool find_level);
 
 /* remez.c: iterates until every node is an extremum within `tolerance` of the level. Returns the
  * number of steps, or -1 if they diverge. Only an `accurate` residual gets below 1e-14. */
-int fd_equioscillate(fd_fit *fit, double tolerance, bool accurate);
+int fd_equioscillate(fd_iterate *fit, double tolerance, bool accurate);
 
 /* continuation.c: the fit of the Fermi-Dirac function, roughly converged, at the least level from
  * `least_level` to `greatest_level` whose y is at least `least_y`; at the greatest if none is. */
 fdgpu_status fd_continue(fdgpu_solver *solver, fd_device *device, int n, double least_level,
-                         double greatest_level, double least_y, fd_fit *fit);
+                         double greatest_level, double least_y, fd_iterate *fit);
 
 #endif
