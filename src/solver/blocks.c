@@ -8,7 +8,6 @@
 
 #include "base/memory.h"
 #include "matrix/matrix.h"
-#include "solver/state.h"
 
 enum { H, S, X, P, W, MATRICES };
 
@@ -117,8 +116,8 @@ static fdgpu_status take_block(fdgpu_solver *solver, const fdgpu_block *given, f
                : FDGPU_OK;
 }
 
-fdgpu_status fd_blocks_take(fdgpu_solver *solver, int count, const fdgpu_block *given,
-                            fd_blocks *blocks)
+fdgpu_status fd_blocks_take(fdgpu_solver *solver, const fd_options *options, int count,
+                            const fdgpu_block *given, fd_blocks *blocks)
 {
     if (count < 1) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
@@ -133,7 +132,6 @@ fdgpu_status fd_blocks_take(fdgpu_solver *solver, int count, const fdgpu_block *
         }
         blocks->count = count;
     }
-    const fd_options *options = &solver->state->options;
     blocks->capacity = 0;
     blocks->are_sparse = true;
     for (int b = 0; b < count; b++) {

@@ -4,6 +4,7 @@
 
 #include "engines/engine.h"
 #include "matrix/measure.h"
+#include "solver/options.h"
 
 typedef struct {
     fd_pencil pencil;
@@ -32,8 +33,8 @@ typedef struct {
 } fd_blocks;
 
 /* Replaces `blocks` by the caller's, and checks the electron count against them. */
-fdgpu_status fd_blocks_take(fdgpu_solver *solver, int count, const fdgpu_block *given,
-                            fd_blocks *blocks);
+fdgpu_status fd_blocks_take(fdgpu_solver *solver, const fd_options *options, int count,
+                            const fdgpu_block *given, fd_blocks *blocks);
 
 void fd_blocks_release(fd_blocks *blocks);
 

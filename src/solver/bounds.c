@@ -8,26 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/dispatch.h"
-#include "solver/state.h"
-
-/* Roundoffs that add up in one result. On thousands of random problems the difference from
- * diagonalisation, which has rounding of its own, stayed under 0.6 of the bound that this gives. */
-static double roundoff(const fd_block *block)
-{
-    return DBL_EPSILON * (8 + 2 * log2((double)block->shape.size));
-}
-
-/* No level of the block is larger in size. */
-static double largest_level(const fd_block *block)
-{
-    return block->hamiltonian.norm * block->inverse_norm;
-}
-
-double fd_backward_error(const fd_block *block, double complex shift, double growth)
-{
-    return roundoff(block) * (growth + largest_level(block) + cabs(shift) * fd_condition(block));
-}
+#include "solver/rounding.h"
 
 /* Rounding's part of the bounds of one block, before its weight. */
 typedef struct {
@@ -45,59 +26,58 @@ static double real_distance(const fd_spectrum *spectrum, double shift)
 }
 
 /* Adds one block's results to the sums and the moments. */
-static rounding add_block(fd_state *state, const fd_block *block, const fd_resolvent *results,
-                          fdgpu_result *sums)
+static rounding add_block(fd_approximant *approximant, const fd_spectrum *spectrum,
+                          const fd_block *block, const fd_resolvent *results, fdgpu_result *sums)
 {
-    const fd_expansion *expansion = &state->expansion;
     const double size = (double)block->shape.size;
-    const double capacity = state->options.degeneracy * block->weight;
+    const double capacity = spectrum->crew->options->degeneracy * block->weight;
     rounding part = {0};
-    for (int i = 0; i < expansion->half.count; i++) {
-        const double complex shift = expansion->shifts[i];
-        const double complex weight = 2 * expansion->weights[i];
+    for (int i = 0; i < approximant->half.count; i++) {
+        const double complex shift = approximant->shifts[i];
+        const double complex weight = 2 * approximant->weights[i];
         const double complex trace = results[i].trace;
         sums->electrons += block->weight * creal(weight * trace);
         sums->band_energy += block->weight * creal(weight * (size + shift * trace));
 
         const double distance =
-            cimag(shift) > 0 ? cimag(shift) : real_distance(&state->spectrum, creal(shift));
+            cimag(shift) > 0 ? cimag(shift) : real_distance(spectrum, creal(shift));
         const double measured =
             cimag(shift) > 0 ? fabs(cimag(trace)) + DBL_EPSILON * cabs(trace) : cabs(trace);
         const double squares = measured / distance;                      /* sum 1/|e - shift|^2 */
         const double nearest = fmin(squares, 1 / (distance * distance)); /* its largest term */
         const double moved = fd_backward_error(block, shift, results[i].growth);
-        const double product = roundoff(block) * fd_condition(block);
+        const double product = fd_roundoff(block) * fd_condition(block);
         const double inverse_error = moved * nearest + product * sqrt(nearest);
         const double trace_error = moved * squares + product * sqrt(size * squares);
         part.density += cabs(weight) * inverse_error;
         part.energy_density += cabs(weight) * (cabs(shift) * inverse_error + product);
         part.electrons += cabs(weight) * trace_error;
-        part.band_energy += cabs(weight) * (cabs(shift) * trace_error + roundoff(block) * size);
+        part.band_energy += cabs(weight) * (cabs(shift) * trace_error + fd_roundoff(block) * size);
 
-        fd_moment *moment = &expansion->moments[i];
-        moment->inverse += capacity * expansion->scaled.scale * trace;
+        fd_moment *moment = &approximant->moments[i];
+        moment->inverse += capacity * approximant->scaled.scale * trace;
         moment->logarithm += capacity * results[i].log_determinant;
-        moment->inverse_rounding += capacity * expansion->scaled.scale * trace_error;
+        moment->inverse_rounding += capacity * approximant->scaled.scale * trace_error;
         moment->logarithm_rounding +=
             capacity * (moved * sqrt(size * squares) +
-                        roundoff(block) * (size + cabs(results[i].log_determinant)));
+                        fd_roundoff(block) * (size + cabs(results[i].log_determinant)));
     }
     return part;
 }
 
-static void add_bounds(const fd_state *state, const fd_block *block, rounding part,
-                       fd_evaluation *evaluation)
+static void add_bounds(const fd_approximant *approximant, const fd_spectrum *spectrum,
+                       const fd_block *block, rounding part, fd_evaluation *evaluation)
 {
-    const fd_scaled_set scaled = state->expansion.scaled;
+    const fd_scaled_set scaled = approximant->scaled;
     fdgpu_result *result = &evaluation->result;
-    const double degeneracy = state->options.degeneracy;
+    const double degeneracy = spectrum->crew->options->degeneracy;
     const double size = (double)block->shape.size;
     /* |e r(x)| for one level; the paper's bound on the band energy is the trace norm's. */
     const double tail = scaled.error - scaled.set->error;
     const double energy_error =
-        fmin(scaled.error * largest_level(block), scaled.set->error * fabs(result->mu) +
-                                                      scaled.scale * state->expansion.reach +
-                                                      tail * largest_level(block));
+        fmin(scaled.error * fd_largest_level(block), scaled.set->error * fabs(result->mu) +
+                                                         scaled.scale * approximant->reach +
+                                                         tail * fd_largest_level(block));
     const double band_error = fmin(
         size * energy_error, scaled.error * block->hamiltonian.trace_norm * block->inverse_norm);
 
@@ -110,53 +90,52 @@ static void add_bounds(const fd_state *state, const fd_block *block, rounding pa
     result->band_energy_bound += block->weight * (degeneracy * band_error + part.band_energy);
 }
 
-static fdgpu_status add_entropy(fdgpu_solver *solver, fdgpu_result *result)
+static fdgpu_status add_entropy(fd_approximant *approximant, const fd_spectrum *spectrum,
+                                fdgpu_result *result)
 {
-    fd_state *state = solver->state;
-    fd_expansion *expansion = &state->expansion;
-    const double kT = state->options.kT;
-    if (expansion->scaled.half_gap > 0) {
-        const double x = kT > 0 ? fmin(expansion->scaled.half_gap / kT, 700) : 0;
-        result->entropy_bound = kT > 0 ? state->blocks.capacity * (1 + x) * exp(-x) : 0;
+    const double kT = spectrum->crew->options->kT;
+    if (approximant->scaled.half_gap > 0) {
+        const double x = kT > 0 ? fmin(approximant->scaled.half_gap / kT, 700) : 0;
+        result->entropy_bound = kT > 0 ? spectrum->crew->blocks.capacity * (1 + x) * exp(-x) : 0;
         return FDGPU_OK;
     }
-    if (!expansion->entropy.grid) {
+    if (!approximant->entropy.grid) {
         const double start = fd_seconds();
-        FD_TRY(fd_fit_entropy(solver, &expansion->half, &expansion->entropy));
-        state->pole_seconds += fd_record_step(solver, "poles", start) - start;
+        FD_TRY(fd_fit_entropy(spectrum->crew->solver, &approximant->half, &approximant->entropy));
+        approximant->seconds += fd_record_step(spectrum->crew->solver, "poles", start) - start;
     }
-    result->entropy = fmax(0, fd_fitted_entropy(&expansion->half, &expansion->entropy,
-                                                expansion->moments, &result->entropy_bound));
-    result->entropy_bound += state->blocks.capacity * expansion->entropy.error;
+    result->entropy = fmax(0, fd_fitted_entropy(&approximant->half, &approximant->entropy,
+                                                approximant->moments, &result->entropy_bound));
+    result->entropy_bound += spectrum->crew->blocks.capacity * approximant->entropy.error;
     return FDGPU_OK;
 }
 
-fdgpu_status fd_evaluate(fdgpu_solver *solver, double mu, fd_evaluation *evaluation)
+fdgpu_status fd_evaluate(fd_approximant *approximant, const fd_spectrum *spectrum, double mu,
+                         fd_evaluation *evaluation)
 {
-    fd_state *state = solver->state;
-    const fd_expansion *expansion = &state->expansion;
-    const int count = expansion->half.count;
-    const double scale = expansion->scaled.scale;
+    const int count = approximant->half.count;
+    const double scale = approximant->scaled.scale;
     for (int i = 0; i < count; i++) {
-        expansion->shifts[i] = mu + scale * expansion->half.poles[i];
-        expansion->weights[i] = state->options.degeneracy * scale * expansion->half.residues[i];
+        approximant->shifts[i] = mu + scale * approximant->half.poles[i];
+        approximant->weights[i] =
+            spectrum->crew->options->degeneracy * scale * approximant->half.residues[i];
     }
-    memset(expansion->moments, 0, (size_t)count * sizeof *expansion->moments);
+    memset(approximant->moments, 0, (size_t)count * sizeof *approximant->moments);
     *evaluation = (fd_evaluation){.result = FDGPU_RESULT_INIT};
     evaluation->result.mu = mu;
 
-    state->evaluations++;
     fd_resolvent *results = NULL;
-    const fd_pole_sum sum = fd_expansion_sum(expansion);
-    const fdgpu_status status = fd_resolve(solver, &sum, &results);
-    for (int b = 0; b < state->blocks.count && status == FDGPU_OK; b++) {
-        const fd_block *block = &state->blocks.items[b];
-        add_bounds(state, block,
-                   add_block(state, block, results + (int64_t)b * count, &evaluation->result),
+    const fd_pole_sum sum = fd_approximant_sum(approximant);
+    const fdgpu_status status = fd_resolve(spectrum->crew, &sum, &results);
+    for (int b = 0; b < spectrum->crew->blocks.count && status == FDGPU_OK; b++) {
+        const fd_block *block = &spectrum->crew->blocks.items[b];
+        add_bounds(approximant, spectrum, block,
+                   add_block(approximant, spectrum, block, results + (int64_t)b * count,
+                             &evaluation->result),
                    evaluation);
     }
     free(results);
-    return status == FDGPU_OK ? add_entropy(solver, &evaluation->result) : status;
+    return status == FDGPU_OK ? add_entropy(approximant, spectrum, &evaluation->result) : status;
 }
 
 /* A bound on |mu - exact mu|/kT, or infinity. Within X kT of mu a level's entropy is less than
@@ -171,13 +150,13 @@ static double mu_error(const fd_blocks *blocks, const fdgpu_result *result, doub
 }
 
 /* All occupations move the same way with mu, so their changes add up to the count's. */
-void fd_allow_for_mu(const fdgpu_solver *solver, fdgpu_result *result)
+void fd_allow_for_mu(const fd_approximant *approximant, const fd_spectrum *spectrum,
+                     fdgpu_result *result)
 {
-    const fd_state *state = solver->state;
-    const fd_blocks *blocks = &state->blocks;
-    const fd_scaled_set scaled = state->expansion.scaled;
-    const double kT = state->options.kT;
-    result->electrons_bound += fabs(result->electrons - state->options.electrons);
+    const fd_blocks *blocks = &spectrum->crew->blocks;
+    const fd_scaled_set scaled = approximant->scaled;
+    const double kT = spectrum->crew->options->kT;
+    result->electrons_bound += fabs(result->electrons - spectrum->crew->options->electrons);
     /* Across a gap the count is exact but for the thermal tails. */
     const double miscount =
         scaled.half_gap > 0
@@ -187,11 +166,11 @@ void fd_allow_for_mu(const fdgpu_solver *solver, fdgpu_result *result)
     double largest = 0;
     for (int b = 0; b < blocks->count; b++) {
         least_weight = fmin(least_weight, blocks->items[b].weight);
-        largest = fmax(largest, largest_level(&blocks->items[b]));
+        largest = fmax(largest, fd_largest_level(&blocks->items[b]));
     }
     const double step = mu_error(blocks, result, miscount);
     const double change =
-        fmin(miscount / least_weight, state->options.degeneracy * fmin(step / 4, 1));
+        fmin(miscount / least_weight, spectrum->crew->options->degeneracy * fmin(step / 4, 1));
     /* A level more than 50 kT from both values of mu does not change. */
     const double energy =
         isinf(step) ? largest : fmin(largest, fabs(result->mu) + kT * (50 + step));

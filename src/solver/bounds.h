@@ -2,7 +2,7 @@
 #ifndef FD_SOLVER_BOUNDS_H
 #define FD_SOLVER_BOUNDS_H
 
-#include "solver/blocks.h"
+#include "solver/approximant.h"
 
 typedef struct {
     fdgpu_result result;     /* sums and bounds at its mu; nothing yet about the observable */
@@ -10,14 +10,13 @@ typedef struct {
     double density_rounding; /* likewise of density_bound */
 } fd_evaluation;
 
-/* How far rounding in the solve at one shift may seem to move a level. */
-double fd_backward_error(const fd_block *block, double complex shift, double growth);
-
 /* With the set in use, which covers the spectrum at mu. */
-fdgpu_status fd_evaluate(fdgpu_solver *solver, double mu, fd_evaluation *evaluation);
+fdgpu_status fd_evaluate(fd_approximant *approximant, const fd_spectrum *spectrum, double mu,
+                         fd_evaluation *evaluation);
 
 /* Widens the bounds to hold against the exact mu of the electron count that was asked for. */
-void fd_allow_for_mu(const fdgpu_solver *solver, fdgpu_result *result);
+void fd_allow_for_mu(const fd_approximant *approximant, const fd_spectrum *spectrum,
+                     fdgpu_result *result);
 
 /* From the density bound. */
 double fd_observable_bound(const fd_blocks *blocks, double density_bound);

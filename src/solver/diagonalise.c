@@ -191,7 +191,8 @@ fdgpu_status fdgpu_diagonalise(fdgpu_solver *solver, int count, const fdgpu_bloc
     fdgpu_result own = FDGPU_RESULT_INIT;
     spectra all = {0};
     fd_threads_enter(solver);
-    fdgpu_status status = fd_blocks_take(solver, count, blocks, &all.blocks);
+    fdgpu_status status =
+        fd_blocks_take(solver, &solver->state->options, count, blocks, &all.blocks);
     status = status == FDGPU_OK ? fd_blas_reserve(solver) : status;
     status = status == FDGPU_OK ? find_levels(solver, &all) : status;
     status = status == FDGPU_OK ? fill_levels(solver, &all, &own) : status;

@@ -2,12 +2,9 @@
 
 #include <math.h>
 
-#include "solver/dispatch.h"
-#include "solver/state.h"
-
-void fd_edges_start(fdgpu_solver *solver)
+void fd_edges_start(fd_spectrum *spectrum)
 {
-    const fd_blocks *blocks = &solver->state->blocks;
+    const fd_blocks *blocks = &spectrum->crew->blocks;
     fd_edge low = {INFINITY, INFINITY};
     fd_edge high = {-INFINITY, -INFINITY};
     double scale = 0;
@@ -27,43 +24,43 @@ void fd_edges_start(fdgpu_solver *solver)
         scale = fmax(scale, block->hamiltonian.longest * (double)block->shape.size / overlap_trace);
     }
     scale = fmax(scale, fmax(-low.witness, high.witness));
-    solver->state->spectrum = (fd_spectrum){{low, high}, scale > 1 / FD_LARGEST_ENTRY ? scale : 1};
+    *spectrum =
+        (fd_spectrum){spectrum->crew, {low, high}, scale > 1 / FD_LARGEST_ENTRY ? scale : 1};
 }
 
-fdgpu_status fd_edge_test(fdgpu_solver *solver, fd_side side, double energy, bool *is_outside)
+fdgpu_status fd_edge_test(fd_spectrum *spectrum, fd_side side, double energy, bool *is_outside)
 {
-    fd_edge *edge = &solver->state->spectrum.edges[side];
+    fd_edge *edge = &spectrum->edges[side];
     *is_outside = fd_outward(side) * (energy - edge->proved) >= 0;
     if (*is_outside || fd_outward(side) * (energy - edge->witness) <= 0) {
         return FDGPU_OK;
     }
-    FD_TRY(fd_is_definite(solver, energy, side, is_outside));
+    FD_TRY(fd_is_definite(spectrum->crew, energy, side, is_outside));
     *(*is_outside ? &edge->proved : &edge->witness) = energy;
     return FDGPU_OK;
 }
 
-fdgpu_status fd_edge_prove(fdgpu_solver *solver, fd_side side)
+fdgpu_status fd_edge_prove(fd_spectrum *spectrum, fd_side side)
 {
-    const fd_spectrum *spectrum = &solver->state->spectrum;
     const fd_edge *edge = &spectrum->edges[side];
     double stride = spectrum->scale / 4;
     for (int trial = 0; isinf(edge->proved); trial++) {
         if (!(stride < 1e150)) {
-            return FD_FAIL(solver, FDGPU_ERROR_NUMERICAL,
+            return FD_FAIL(spectrum->crew->solver, FDGPU_ERROR_NUMERICAL,
                            "no bound on the spectrum could be proved: S is too close to singular");
         }
         bool is_outside = false;
-        FD_TRY(fd_edge_test(solver, side, edge->witness + fd_outward(side) * stride, &is_outside));
+        FD_TRY(
+            fd_edge_test(spectrum, side, edge->witness + fd_outward(side) * stride, &is_outside));
         stride *= ldexp(4, trial);
     }
     return FDGPU_OK;
 }
 
-fdgpu_status fd_edge_distance(fdgpu_solver *solver, fd_side side, double origin, double least,
+fdgpu_status fd_edge_distance(fd_spectrum *spectrum, fd_side side, double origin, double least,
                               double ratio, double *distance)
 {
-    FD_TRY(fd_edge_prove(solver, side));
-    const fd_spectrum *spectrum = &solver->state->spectrum;
+    FD_TRY(fd_edge_prove(spectrum, side));
     const fd_edge *edge = &spectrum->edges[side];
     const double outward = fd_outward(side);
     for (;;) {
@@ -79,6 +76,6 @@ fdgpu_status fd_edge_distance(fdgpu_solver *solver, fd_side side, double origin,
             return FDGPU_OK;
         }
         bool is_outside = false;
-        FD_TRY(fd_edge_test(solver, side, energy, &is_outside));
+        FD_TRY(fd_edge_test(spectrum, side, energy, &is_outside));
     }
 }

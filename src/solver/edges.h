@@ -3,7 +3,7 @@
 #ifndef FD_SOLVER_EDGES_H
 #define FD_SOLVER_EDGES_H
 
-#include "engines/engine.h"
+#include "solver/crew.h"
 
 typedef struct {
     double proved; /* infinite until there is a proof */
@@ -11,6 +11,7 @@ typedef struct {
 } fd_edge;
 
 typedef struct {
+    fd_crew *crew;
     fd_edge edges[2]; /* by fd_side */
     double scale;     /* about the size of the largest levels, never 0 */
 } fd_spectrum;
@@ -22,17 +23,17 @@ static inline double fd_outward(fd_side side)
 }
 
 /* Starts from what the blocks' entries show. */
-void fd_edges_start(fdgpu_solver *solver);
+void fd_edges_start(fd_spectrum *spectrum);
 
 /* Whether no level lies beyond `energy`. */
-fdgpu_status fd_edge_test(fdgpu_solver *solver, fd_side side, double energy, bool *is_outside);
+fdgpu_status fd_edge_test(fd_spectrum *spectrum, fd_side side, double energy, bool *is_outside);
 
 /* Makes the proved bound finite. */
-fdgpu_status fd_edge_prove(fdgpu_solver *solver, fd_side side);
+fdgpu_status fd_edge_prove(fd_spectrum *spectrum, fd_side side);
 
 /* How far the spectrum extends from `origin` to that side: a proved distance of at least `least`,
  * and at most `ratio` times more than is needed. */
-fdgpu_status fd_edge_distance(fdgpu_solver *solver, fd_side side, double origin, double least,
+fdgpu_status fd_edge_distance(fd_spectrum *spectrum, fd_side side, double origin, double least,
                               double ratio, double *distance);
 
 #endif

@@ -20,7 +20,7 @@ enum { MOST_FITTED_POLES = 128 };
 
 /* Each ridge keeps the coefficients small enough that rounding in the sums does not show. */
 static const double entropy_ridge = 1e-13;
-static const double stand_in_ridge = 1e-10;
+static const double model_ridge = 1e-10;
 
 /* A largest error is sampled at least six times in each lobe, which finds it to 4%. */
 static const double sampling_margin = 1.5;
@@ -242,10 +242,10 @@ double fd_fitted_entropy(const fd_half_set *half, fd_fit *fit, const fd_moment *
     return dot(fit->scratch, fit->vector, fit->terms);
 }
 
-fdgpu_status fd_fit_stand_ins(fdgpu_solver *solver, const fd_half_set *half, fd_fit *fit)
+fdgpu_status fd_fit_model(fdgpu_solver *solver, const fd_half_set *half, fd_fit *fit)
 {
     FD_TRY(allocate_fit(solver, half, fit));
-    factor_terms(half, stand_in_ridge, true, fit);
+    factor_terms(half, model_ridge, true, fit);
     for (int p = 0; p < fit->points; p++) {
         fit->grid[p] = fd_occupation(fit->grid[p]);
     }
@@ -253,7 +253,7 @@ fdgpu_status fd_fit_stand_ins(fdgpu_solver *solver, const fd_half_set *half, fd_
 }
 
 /* The weights of least norm, Q R^-T moments. They give every function's least-squares fit. */
-void fd_weigh_stand_ins(const fd_half_set *half, fd_fit *fit, const fd_moment *moments)
+void fd_weigh_model(const fd_half_set *half, fd_fit *fit, const fd_moment *moments)
 {
     memset(fit->vector, 0, (size_t)row_count(fit) * sizeof *fit->vector);
     list_terms(half, farthest_pole(half), moments, false, fit->vector, 1);
@@ -262,7 +262,7 @@ void fd_weigh_stand_ins(const fd_half_set *half, fd_fit *fit, const fd_moment *m
 }
 
 /* f(x - d) - f(x) = f (1 - f) (e^d - 1)/(1 + f (e^d - 1)), and the grid holds f. */
-double fd_stand_in_change(const fd_fit *fit, double step)
+double fd_model_change(const fd_fit *fit, double step)
 {
     const double growth = expm1(step);
     double change = 0;

@@ -31,7 +31,7 @@ typedef struct {
     double *weights; /* of the points */
     double *matrix;  /* QR factors of the weighted terms, with the ridge's rows below them */
     double *tau;
-    double *vector; /* the entropy's coefficients, or the weights of the stand-in levels */
+    double *vector; /* the entropy's coefficients, or the weights of the model levels */
     double *scratch;
     double error; /* of the entropy of one level */
 } fd_fit;
@@ -47,12 +47,12 @@ fdgpu_status fd_fit_entropy(fdgpu_solver *solver, const fd_half_set *half, fd_fi
 double fd_fitted_entropy(const fd_half_set *half, fd_fit *fit, const fd_moment *moments,
                          double *rounding);
 
-/* Prepares for stand-in levels: points with weights that have the same sums as the true levels. */
-fdgpu_status fd_fit_stand_ins(fdgpu_solver *solver, const fd_half_set *half, fd_fit *fit);
-void fd_weigh_stand_ins(const fd_half_set *half, fd_fit *fit, const fd_moment *moments);
+/* Prepares for model levels: points with weights that have the same sums as the true levels. */
+fdgpu_status fd_fit_model(fdgpu_solver *solver, const fd_half_set *half, fd_fit *fit);
+void fd_weigh_model(const fd_half_set *half, fd_fit *fit, const fd_moment *moments);
 
-/* How the stand-ins' electron count changes when mu rises by `step` kT. It is good to about a
+/* How the model levels' electron count changes when mu rises by `step` kT. It is good to about a
  * thousandth of `step` for each level near mu. */
-double fd_stand_in_change(const fd_fit *fit, double step);
+double fd_model_change(const fd_fit *fit, double step);
 
 #endif

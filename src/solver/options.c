@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/memory.h"
 #include "device/device.h"
 #include "matrix/measure.h"
 #include "poles/poles.h"
@@ -23,7 +24,10 @@ fdgpu_status fdgpu_create(fdgpu_solver **solver)
         return FDGPU_ERROR_MEMORY;
     }
     state->options = (fd_options){.kT = 0.03, .degeneracy = 1, .tolerance = 1e-8};
-    state->team.members.size = 1;
+    state->crew.team.members.size = 1;
+    state->crew.solver = *solver;
+    state->crew.options = &state->options;
+    state->search.spectrum.crew = &state->crew;
     (*solver)->state = state;
     return FDGPU_OK;
 }
@@ -31,10 +35,10 @@ fdgpu_status fdgpu_create(fdgpu_solver **solver)
 void fdgpu_reset(fdgpu_solver *solver)
 {
     if (solver) {
-        fd_plan_release(&solver->state->plan);
-        fd_blocks_release(&solver->state->blocks);
-        fd_expansion_release(&solver->state->expansion);
-        solver->state->warm = (fd_warm_start){0};
+        fd_plan_release(&solver->state->crew.plan);
+        fd_blocks_release(&solver->state->crew.blocks);
+        fd_approximant_release(&solver->state->search.approximant);
+        solver->state->search.warm = (fd_warm_start){0};
     }
 }
 
@@ -43,7 +47,7 @@ void fdgpu_destroy(fdgpu_solver *solver)
     if (solver) {
         fd_state *state = solver->state;
         fdgpu_reset(solver);
-        fd_team_release(&state->team);
+        fd_team_release(&state->crew.team);
         fdgpu_table_free(state->options.table);
         fd_devices_close(solver);
         free(state);
@@ -153,7 +157,8 @@ fdgpu_status fdgpu_set_table(fdgpu_solver *solver, const fdgpu_table *table)
         fdgpu_table_free(copy);
         return status;
     }
-    fd_expansion_release(&solver->state->expansion); /* it may point into the old table */
+    fd_approximant_release(
+        &solver->state->search.approximant); /* it may point into the old table */
     fdgpu_table_free(solver->state->options.table);
     solver->state->options.table = copy;
     solver->state->options.pole_rule = FD_BY_TABLE;
@@ -164,7 +169,7 @@ fdgpu_status fdgpu_set_engine(fdgpu_solver *solver, fdgpu_engine engine)
 {
     FD_TRY(begin_within(solver, "the engine", engine, FDGPU_ENGINE_AUTO, FDGPU_ENGINE_SPARSE));
     if (engine != solver->state->options.engine) {
-        fd_plan_release(&solver->state->plan);
+        fd_plan_release(&solver->state->crew.plan);
     }
     solver->state->options.engine = engine;
     return FDGPU_OK;
@@ -174,7 +179,7 @@ fdgpu_status fdgpu_set_device(fdgpu_solver *solver, fdgpu_device device)
 {
     FD_TRY(begin_within(solver, "the device", device, FDGPU_DEVICE_AUTO, FDGPU_DEVICE_CUDA));
     if (device != solver->device_choice) {
-        fd_plan_release(&solver->state->plan);
+        fd_plan_release(&solver->state->crew.plan);
     }
     solver->device_choice = device;
     return FDGPU_OK;
@@ -184,7 +189,7 @@ fdgpu_status fdgpu_set_gpu(fdgpu_solver *solver, int index)
 {
     FD_TRY(begin_within(solver, "the GPU's index", index, 0, INT32_MAX));
     if (index != solver->gpu_index) {
-        fd_plan_release(&solver->state->plan);
+        fd_plan_release(&solver->state->crew.plan);
         fd_devices_close(solver);
     }
     solver->gpu_index = index;
@@ -195,5 +200,33 @@ fdgpu_status fdgpu_set_threads(fdgpu_solver *solver, int threads)
 {
     FD_TRY(begin_within(solver, "the number of threads", threads, 0, MOST_THREADS));
     solver->threads = threads;
+    return FDGPU_OK;
+}
+
+fdgpu_status fdgpu_set_team(fdgpu_solver *solver, const fdgpu_team *team)
+{
+    FD_TRY(fd_begin(solver));
+    fd_team joined = {.members = FDGPU_TEAM_INIT};
+    if (team) {
+        FD_TRY(fd_import_struct(solver, team, FD_FIRST_TEAM_SIZE, "the team", &joined.members,
+                                sizeof *team));
+        if (team->size < 1) {
+            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                           "the team has no ranks: MPI must be running, the communicator valid, "
+                           "and every rank able to join");
+        }
+        if (team->rank < 0 || team->rank >= team->size || !team->sum) {
+            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                           "a team needs a sum function, and a rank from 0 to its size less 1");
+        }
+        joined.buffer =
+            fd_allocate(solver, FD_TEAM_PACKET + (int64_t)team->size, sizeof(double), "a team");
+        if (!joined.buffer) {
+            return FDGPU_ERROR_MEMORY;
+        }
+    }
+    fdgpu_reset(solver); /* the ranks must start alike */
+    fd_team_release(&solver->state->crew.team);
+    solver->state->crew.team = joined;
     return FDGPU_OK;
 }

@@ -3,7 +3,8 @@
 #ifndef FD_SOLVER_PLAN_H
 #define FD_SOLVER_PLAN_H
 
-#include "engines/engine.h"
+#include "solver/blocks.h"
+#include "solver/team.h"
 
 /* One engine, with the blocks order[first] ... order[first + engine->shape.blocks - 1]. */
 typedef struct {
@@ -24,7 +25,8 @@ typedef struct {
 } fd_plan;
 
 /* Keeps the plan or makes a new one, and fills in the pencils. */
-fdgpu_status fd_plan_update(fdgpu_solver *solver);
+fdgpu_status fd_plan_update(fdgpu_solver *solver, const fd_options *options, const fd_team *team,
+                            const fd_blocks *blocks, fd_plan *plan);
 
 void fd_plan_release(fd_plan *plan);
 

@@ -9,14 +9,20 @@
 typedef struct {
     bool has_mu; /* and the count had a slope there */
     double mu;
-    double slope_error; /* of the stand-in levels of the set in use, as evaluations showed */
     fd_location location;
 } fd_warm_start;
 
-fdgpu_status fd_evaluate_at_mu(fdgpu_solver *solver, fd_evaluation *evaluation);
-fdgpu_status fd_search_mu(fdgpu_solver *solver, fd_evaluation *evaluation);
+typedef struct {
+    fd_spectrum spectrum;
+    fd_approximant approximant;
+    fd_warm_start warm;
+    int evaluations;
+} fd_search;
+
+fdgpu_status fd_evaluate_at_mu(fd_search *search, fd_evaluation *evaluation);
+fdgpu_status fd_search_mu(fd_search *search, fd_evaluation *evaluation);
 
 /* Whether the count is flat in mu, as far as the approximation can tell. */
-bool fd_is_flat(const fdgpu_solver *solver, const fdgpu_result *result);
+bool fd_is_flat(const fd_search *search, const fdgpu_result *result);
 
 #endif

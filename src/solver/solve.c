@@ -4,7 +4,6 @@
 #include "base/blas_memory.h"
 #include "device/device.h"
 #include "poles/poles.h"
-#include "solver/dispatch.h"
 #include "solver/state.h"
 
 /* An error above this is worth a warning where the caller did not ask for it. */
@@ -23,8 +22,8 @@ static uint64_t hash_problem(const fd_state *state)
         options->pole_rule,    options->tolerance,
         options->pole_count,   fdgpu_table_count(options->table)};
     uint64_t hash = fd_hash_bytes(numbers, sizeof numbers, 0);
-    for (int b = 0; b < state->blocks.count; b++) {
-        const fd_block *block = &state->blocks.items[b];
+    for (int b = 0; b < state->crew.blocks.count; b++) {
+        const fd_block *block = &state->crew.blocks.items[b];
         hash = fd_hash_bytes(&block->weight, sizeof block->weight,
                              hash ^ block->overlap_hash ^ block->pattern_hash);
         hash = fd_hash_matrix(block->pencil.observable,
@@ -42,10 +41,10 @@ static void warn_of_accuracy(fdgpu_solver *solver, const fd_evaluation *evaluati
 {
     const fd_state *state = solver->state;
     double condition = 0;
-    for (int b = 0; b < state->blocks.count; b++) {
-        condition = fmax(condition, fd_condition(&state->blocks.items[b]));
+    for (int b = 0; b < state->crew.blocks.count; b++) {
+        condition = fmax(condition, fd_condition(&state->crew.blocks.items[b]));
     }
-    const double error = state->expansion.scaled.error;
+    const double error = state->search.approximant.scaled.error;
     const double rounding = evaluation->density_rounding / state->options.degeneracy;
     if (condition > ill_conditioned) {
         fd_warn(solver,
@@ -66,13 +65,13 @@ static void warn_of_accuracy(fdgpu_solver *solver, const fd_evaluation *evaluati
 
 static void describe_method(const fd_state *state, fdgpu_result *result)
 {
-    const fd_scaled_set scaled = state->expansion.scaled;
+    const fd_scaled_set scaled = state->search.approximant.scaled;
     result->pole_count = scaled.set->n;
     result->pole_error = scaled.error;
     result->pole_y = scaled.set->y * (state->options.kT > 0 ? scaled.scale / state->options.kT : 1);
-    result->pole_evaluations = state->evaluations;
-    result->pole_seconds = state->pole_seconds;
-    const fd_group *largest = &state->plan.groups[state->plan.group_count - 1];
+    result->pole_evaluations = state->search.evaluations;
+    result->pole_seconds = state->search.approximant.seconds;
+    const fd_group *largest = &state->crew.plan.groups[state->crew.plan.group_count - 1];
     result->engine = largest->kind;
     result->device = largest->engine->device->kind;
 }
@@ -82,26 +81,29 @@ static fdgpu_status solve(fdgpu_solver *solver, int count, const fdgpu_block *bl
 {
     fd_state *state = solver->state;
     const double start = fd_seconds();
-    FD_TRY(fd_blocks_take(solver, count, blocks, &state->blocks));
+    FD_TRY(fd_blocks_take(solver, &state->options, count, blocks, &state->crew.blocks));
     FD_TRY(fd_blas_reserve(solver));
-    FD_TRY(fd_team_meet(solver, FDGPU_OK, state->team.members.size > 1 ? hash_problem(state) : 0));
-    fd_edges_start(solver);
+    FD_TRY(fd_team_meet(solver, &state->crew.team, FDGPU_OK,
+                        state->crew.team.members.size > 1 ? hash_problem(state) : 0));
+    fd_edges_start(&state->search.spectrum);
     fd_record_step(solver, "checks", start);
     FD_TRY(fd_progress(solver, "set-up", 0));
-    FD_TRY(fd_plan_update(solver));
-    FD_TRY(fd_load_blocks(solver));
+    FD_TRY(fd_plan_update(solver, &state->options, &state->crew.team, &state->crew.blocks,
+                          &state->crew.plan));
+    FD_TRY(fd_load_blocks(&state->crew));
 
     fd_evaluation evaluation;
-    FD_TRY((state->options.by_electrons ? fd_search_mu : fd_evaluate_at_mu)(solver, &evaluation));
+    FD_TRY((state->options.by_electrons ? fd_search_mu : fd_evaluate_at_mu)(&state->search,
+                                                                            &evaluation));
     *result = evaluation.result;
-    state->warm.mu = result->mu;
-    state->warm.has_mu = !fd_is_flat(solver, result);
+    state->search.warm.mu = result->mu;
+    state->search.warm.has_mu = !fd_is_flat(&state->search, result);
     if (state->options.by_electrons) {
-        fd_allow_for_mu(solver, result);
+        fd_allow_for_mu(&state->search.approximant, &state->search.spectrum, result);
     }
-    const fd_pole_sum sum = fd_expansion_sum(&state->expansion);
-    FD_TRY(fd_collect(solver, &sum, &result->observable));
-    result->observable_bound = fd_observable_bound(&state->blocks, result->density_bound);
+    const fd_pole_sum sum = fd_approximant_sum(&state->search.approximant);
+    FD_TRY(fd_collect(&state->crew, &sum, &result->observable));
+    result->observable_bound = fd_observable_bound(&state->crew.blocks, result->density_bound);
     result->free_energy = result->band_energy - state->options.kT * result->entropy;
     if (!isfinite(result->free_energy + result->observable + result->electrons +
                   result->band_energy_bound + result->energy_density_bound +
@@ -121,15 +123,15 @@ fdgpu_status fdgpu_solve_blocks(fdgpu_solver *solver, int count, const fdgpu_blo
     const double start = fd_seconds();
     fd_state *state = solver->state;
     solver->step_count = 0;
-    state->evaluations = 0;
-    state->pole_seconds = 0;
-    state->team.has_failed = false;
+    state->search.evaluations = 0;
+    state->search.approximant.seconds = 0;
+    state->crew.team.has_failed = false;
 
     fdgpu_result own = FDGPU_RESULT_INIT;
     fdgpu_status status = fd_check_struct(solver, result, FD_FIRST_RESULT_SIZE, "the result");
     fd_threads_enter(solver);
     status = status == FDGPU_OK ? solve(solver, count, blocks, &own) : status;
-    status = fd_team_meet(solver, status, 0);
+    status = fd_team_meet(solver, &state->crew.team, status, 0);
     fd_threads_leave(solver);
     if (status != FDGPU_OK) { /* nothing half made is kept, and all ranks start again alike */
         fdgpu_reset(solver);

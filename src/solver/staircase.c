@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "solver/levels.h"
-#include "solver/state.h"
 
 enum { MOST_SAMPLES = 160 };
 
@@ -23,7 +22,7 @@ static const double nearly_half = 0.4857;
 
 /* Ascending in energy. Step k lies between samples k and k + 1. */
 typedef struct {
-    fdgpu_solver *solver;
+    fd_spectrum *spectrum;
     int count;
     fd_count samples[MOST_SAMPLES];
 } staircase;
@@ -36,7 +35,7 @@ static double step_width(const staircase *stairs, int step)
 /* Proved ends can be far too wide, so a wide step is halved in asinh of the energy. */
 static double halfway(const staircase *stairs, int step)
 {
-    const double scale = stairs->solver->state->spectrum.scale;
+    const double scale = stairs->spectrum->scale;
     const double left = stairs->samples[step].energy;
     if (step_width(stairs, step) < scale) {
         return left + nearly_half * step_width(stairs, step);
@@ -52,7 +51,7 @@ static fdgpu_status add_samples(staircase *stairs, int number, const double *ene
     for (int i = 0; i < number; i++) {
         counts[i].energy = energies[i];
     }
-    FD_TRY(fd_count_levels(stairs->solver, number, counts));
+    FD_TRY(fd_count_levels(stairs->spectrum, number, counts));
     for (int i = 0; i < number; i++) {
         fd_count *samples = stairs->samples;
         int place = 1;
@@ -74,24 +73,24 @@ static fdgpu_status add_samples(staircase *stairs, int number, const double *ene
 /* The mu if each step's levels lay at `position` of its width. */
 static double model_mu(const staircase *stairs, double position)
 {
-    const fd_state *state = stairs->solver->state;
+    const fd_crew *crew = stairs->spectrum->crew;
     double energies[MOST_SAMPLES];
     double capacities[MOST_SAMPLES];
     for (int k = 0; k + 1 < stairs->count; k++) {
         energies[k] = stairs->samples[k].energy + position * step_width(stairs, k);
         capacities[k] = stairs->samples[k + 1].electrons - stairs->samples[k].electrons;
     }
-    const fd_levels levels = {stairs->count - 1, energies, capacities, state->options.kT,
-                              fd_count_slack(&state->blocks)};
-    return fd_levels_mu(&levels, state->options.electrons,
-                        fmax(state->options.kT, fd_count_resolution(stairs->solver)) / 256);
+    const fd_levels levels = {stairs->count - 1, energies, capacities, crew->options->kT,
+                              fd_count_slack(&crew->blocks)};
+    return fd_levels_mu(&levels, crew->options->electrons,
+                        fmax(crew->options->kT, fd_count_resolution(stairs->spectrum)) / 256);
 }
 
 /* The step whose width leaves the count at mu least certain, or -1 if all are resolved. */
 static int vaguest_step(const staircase *stairs, double mu)
 {
-    const double resolution = fd_count_resolution(stairs->solver);
-    const double kT = fmax(stairs->solver->state->options.kT, resolution / 64);
+    const double resolution = fd_count_resolution(stairs->spectrum);
+    const double kT = fmax(stairs->spectrum->crew->options->kT, resolution / 64);
     int vaguest = -1;
     double most = 0;
     for (int k = 0; k + 1 < stairs->count; k++) {
@@ -111,11 +110,11 @@ static int vaguest_step(const staircase *stairs, double mu)
 /* The samples first ... last hold exactly the electrons asked for. False if there are none. */
 static bool find_plateau(const staircase *stairs, int *first, int *last)
 {
-    const fd_state *state = stairs->solver->state;
+    const fd_crew *crew = stairs->spectrum->crew;
     *first = 0;
     for (int k = 1; k + 1 < stairs->count; k++) {
-        if (fabs(stairs->samples[k].electrons - state->options.electrons) <=
-            fd_count_slack(&state->blocks)) {
+        if (fabs(stairs->samples[k].electrons - crew->options->electrons) <=
+            fd_count_slack(&crew->blocks)) {
             *first = *first ? *first : k;
             *last = k;
         }
@@ -144,7 +143,7 @@ static void record_gap(const staircase *stairs, int first, int last, fd_location
 /* The energies to count at next; none when the location is good enough. */
 static int next_energies(const staircase *stairs, const fd_location *location, double *energies)
 {
-    const double kT = stairs->solver->state->options.kT;
+    const double kT = stairs->spectrum->crew->options->kT;
     int first = 0;
     int last = 0;
     int number = 0;
@@ -153,7 +152,7 @@ static int next_energies(const staircase *stairs, const fd_location *location, d
         has_plateau ? stairs->samples[last].energy - stairs->samples[first].energy : 0;
     if (has_plateau &&
         inner + step_width(stairs, first - 1) + step_width(stairs, last) > FD_WIDE_GAP * kT) {
-        const double enough = fmax(edge_share * inner, fd_count_resolution(stairs->solver));
+        const double enough = fmax(edge_share * inner, fd_count_resolution(stairs->spectrum));
         const int edge_steps[] = {first - 1, last};
         for (int i = 0; i < 2; i++) {
             if (step_width(stairs, edge_steps[i]) > enough) {
@@ -172,15 +171,15 @@ static int next_energies(const staircase *stairs, const fd_location *location, d
     return number;
 }
 
-fdgpu_status fd_locate_mu(fdgpu_solver *solver, fd_location *location)
+fdgpu_status fd_locate_mu(fd_spectrum *spectrum, fd_location *location)
 {
-    const fd_state *state = solver->state;
-    FD_TRY(fd_edge_prove(solver, FD_BELOW_SPECTRUM));
-    FD_TRY(fd_edge_prove(solver, FD_ABOVE_SPECTRUM));
-    staircase stairs = {.solver = solver, .count = 2};
-    stairs.samples[0].energy = state->spectrum.edges[FD_BELOW_SPECTRUM].proved;
-    stairs.samples[1].energy = state->spectrum.edges[FD_ABOVE_SPECTRUM].proved;
-    stairs.samples[1].electrons = state->blocks.capacity;
+    const fd_crew *crew = spectrum->crew;
+    FD_TRY(fd_edge_prove(spectrum, FD_BELOW_SPECTRUM));
+    FD_TRY(fd_edge_prove(spectrum, FD_ABOVE_SPECTRUM));
+    staircase stairs = {.spectrum = spectrum, .count = 2};
+    stairs.samples[0].energy = spectrum->edges[FD_BELOW_SPECTRUM].proved;
+    stairs.samples[1].energy = spectrum->edges[FD_ABOVE_SPECTRUM].proved;
+    stairs.samples[1].electrons = crew->blocks.capacity;
 
     double energies[FD_MOST_COUNTS];
     memcpy(energies, location->edges, sizeof energies);

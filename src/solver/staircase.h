@@ -17,6 +17,6 @@ typedef struct {
 } fd_location;
 
 /* For a count above 0 and below the capacity. `location` holds the last one on entry. */
-fdgpu_status fd_locate_mu(fdgpu_solver *solver, fd_location *location);
+fdgpu_status fd_locate_mu(fd_spectrum *spectrum, fd_location *location);
 
 #endif

@@ -4,10 +4,6 @@
 
 #include "base/memory.h"
 #include "matrix/matrix.h"
-#include "solver/state.h"
-
-/* Doubles in one message of a matrix's values. */
-enum { PACKET = 1 << 17 };
 
 void fd_team_release(fd_team *team)
 {
@@ -18,36 +14,8 @@ void fd_team_release(fd_team *team)
     *team = (fd_team){.members = FDGPU_TEAM_INIT};
 }
 
-fdgpu_status fdgpu_set_team(fdgpu_solver *solver, const fdgpu_team *team)
+static fdgpu_status add_up(fdgpu_solver *solver, fd_team *team, double *values, int64_t count)
 {
-    FD_TRY(fd_begin(solver));
-    fd_team joined = {.members = FDGPU_TEAM_INIT};
-    if (team) {
-        FD_TRY(fd_import_struct(solver, team, FD_FIRST_TEAM_SIZE, "the team", &joined.members,
-                                sizeof *team));
-        if (team->size < 1) {
-            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                           "the team has no ranks: MPI must be running, the communicator valid, "
-                           "and every rank able to join");
-        }
-        if (team->rank < 0 || team->rank >= team->size || !team->sum) {
-            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                           "a team needs a sum function, and a rank from 0 to its size less 1");
-        }
-        joined.buffer = fd_allocate(solver, PACKET + (int64_t)team->size, sizeof(double), "a team");
-        if (!joined.buffer) {
-            return FDGPU_ERROR_MEMORY;
-        }
-    }
-    fdgpu_reset(solver); /* the ranks must start alike */
-    fd_team_release(&solver->state->team);
-    solver->state->team = joined;
-    return FDGPU_OK;
-}
-
-static fdgpu_status add_up(fdgpu_solver *solver, double *values, int64_t count)
-{
-    fd_team *team = &solver->state->team;
     if (team->members.sum(team->members.user, values, count) != 0) {
         team->has_failed = true;
         return FD_FAIL(solver, FDGPU_ERROR_TEAM, "a sum over the ranks failed");
@@ -55,14 +23,14 @@ static fdgpu_status add_up(fdgpu_solver *solver, double *values, int64_t count)
     return FDGPU_OK;
 }
 
-static fdgpu_status spread_failure(fdgpu_solver *solver, int rank, fdgpu_status status)
+static fdgpu_status spread_failure(fdgpu_solver *solver, fd_team *team, int rank,
+                                   fdgpu_status status)
 {
-    fd_team *team = &solver->state->team;
     team->has_failed = true;
     for (int i = 0; i < FD_MESSAGE_SIZE; i++) {
         team->buffer[i] = rank == team->members.rank ? solver->message[i] : 0;
     }
-    FD_TRY(add_up(solver, team->buffer, FD_MESSAGE_SIZE));
+    FD_TRY(add_up(solver, team, team->buffer, FD_MESSAGE_SIZE));
     char text[FD_MESSAGE_SIZE];
     for (int i = 0; i < FD_MESSAGE_SIZE; i++) {
         text[i] = (char)team->buffer[i];
@@ -71,9 +39,8 @@ static fdgpu_status spread_failure(fdgpu_solver *solver, int rank, fdgpu_status 
                      : FD_FAIL(solver, status, "on rank %d: %s", rank, text);
 }
 
-fdgpu_status fd_team_meet(fdgpu_solver *solver, fdgpu_status status, uint64_t topic)
+fdgpu_status fd_team_meet(fdgpu_solver *solver, fd_team *team, fdgpu_status status, uint64_t topic)
 {
-    fd_team *team = &solver->state->team;
     const int size = team->members.size;
     if (size == 1 || team->has_failed) {
         return status;
@@ -83,10 +50,10 @@ fdgpu_status fd_team_meet(fdgpu_solver *solver, fdgpu_status status, uint64_t to
     memset(slots, 0, (size_t)size * sizeof *slots);
     slots[team->members.rank] =
         status == FDGPU_OK ? (double)(topic % ((uint64_t)1 << 52)) : -(double)status;
-    FD_TRY(add_up(solver, slots, size));
+    FD_TRY(add_up(solver, team, slots, size));
     for (int rank = 0; rank < size; rank++) {
         if (slots[rank] < 0) {
-            return spread_failure(solver, rank, (fdgpu_status)-slots[rank]);
+            return spread_failure(solver, team, rank, (fdgpu_status)-slots[rank]);
         }
     }
     for (int rank = 1; rank < size; rank++) {
@@ -101,10 +68,11 @@ fdgpu_status fd_team_meet(fdgpu_solver *solver, fdgpu_status status, uint64_t to
     return FDGPU_OK;
 }
 
-fdgpu_status fd_team_sum(fdgpu_solver *solver, fdgpu_status status, double *values, int64_t count)
+fdgpu_status fd_team_sum(fdgpu_solver *solver, fd_team *team, fdgpu_status status, double *values,
+                         int64_t count)
 {
-    FD_TRY(fd_team_meet(solver, status, (uint64_t)count));
-    return solver->state->team.members.size == 1 ? FDGPU_OK : add_up(solver, values, count);
+    FD_TRY(fd_team_meet(solver, team, status, (uint64_t)count));
+    return team->members.size == 1 ? FDGPU_OK : add_up(solver, team, values, count);
 }
 
 /* A place in the values of a matrix, line after line. */
@@ -117,10 +85,10 @@ typedef struct {
 static int64_t move_packet(fdgpu_matrix *matrix, cursor *at, double *packet, bool to_matrix)
 {
     int64_t moved = 0;
-    while (at->line < matrix->size && moved < PACKET) {
+    while (at->line < matrix->size && moved < FD_TEAM_PACKET) {
         const fd_line line = fd_matrix_line(matrix, at->line);
         const int64_t left = line.count * fd_width(fd_matrix_is_complex(matrix)) - at->offset;
-        const int64_t count = left < PACKET - moved ? left : PACKET - moved;
+        const int64_t count = left < FD_TEAM_PACKET - moved ? left : FD_TEAM_PACKET - moved;
         if (count > 0) {
             memcpy(to_matrix ? line.values + at->offset : packet + moved,
                    to_matrix ? packet + moved : line.values + at->offset,
@@ -132,9 +100,9 @@ static int64_t move_packet(fdgpu_matrix *matrix, cursor *at, double *packet, boo
     return moved;
 }
 
-fdgpu_status fd_team_sum_matrix(fdgpu_solver *solver, fdgpu_matrix *matrix, bool has_part)
+fdgpu_status fd_team_sum_matrix(fdgpu_solver *solver, fd_team *team, fdgpu_matrix *matrix,
+                                bool has_part)
 {
-    const fd_team *team = &solver->state->team;
     if (!matrix || team->members.size == 1) {
         return FDGPU_OK;
     }
@@ -144,7 +112,7 @@ fdgpu_status fd_team_sum_matrix(fdgpu_solver *solver, fdgpu_matrix *matrix, bool
         if (!has_part) {
             memset(team->buffer, 0, (size_t)count * sizeof *team->buffer);
         }
-        FD_TRY(add_up(solver, team->buffer, count));
+        FD_TRY(add_up(solver, team, team->buffer, count));
         move_packet(matrix, &at, team->buffer, true);
     }
     return FDGPU_OK;

@@ -6,6 +6,9 @@
 
 #include "base/handle.h"
 
+/* Doubles in one message of a matrix's values. */
+enum { FD_TEAM_PACKET = 1 << 17 };
+
 typedef struct {
     fdgpu_team members;
     double *buffer;
@@ -16,13 +19,15 @@ void fd_team_release(fd_team *team);
 
 /* Meets the other ranks. Returns the status and message of the lowest rank that failed, or
  * FDGPU_ERROR_TEAM if the ranks disagree on `topic`. */
-fdgpu_status fd_team_meet(fdgpu_solver *solver, fdgpu_status status, uint64_t topic);
+fdgpu_status fd_team_meet(fdgpu_solver *solver, fd_team *team, fdgpu_status status, uint64_t topic);
 
 /* Meets, and if all is well replaces `values` by their sums. */
-fdgpu_status fd_team_sum(fdgpu_solver *solver, fdgpu_status status, double *values, int64_t count);
+fdgpu_status fd_team_sum(fdgpu_solver *solver, fd_team *team, fdgpu_status status, double *values,
+                         int64_t count);
 
 /* Sums an output matrix, to which this rank may have contributed nothing. */
-fdgpu_status fd_team_sum_matrix(fdgpu_solver *solver, fdgpu_matrix *matrix, bool has_part);
+fdgpu_status fd_team_sum_matrix(fdgpu_solver *solver, fd_team *team, fdgpu_matrix *matrix,
+                                bool has_part);
 
 /* A rank's part of a block: the shifts index, index + count, and so on. Whole blocks go round the
  * ranks; where there are fewer blocks than ranks, the ranks go round the blocks. */
