@@ -1,5 +1,8 @@
 fdgpu_test(tile INTERNAL)
 target_compile_options(test_band_tile PRIVATE -Wno-psabi) # its wide vectors stay within the file
+include(arm.cmake)
+fdgpu_test_on_arm(tile_arm SOURCES tests/band/tile.c tests/support/check.c tests/support/random.c
+                  src/device/cpu/band/tile.c src/device/cpu/band/tile_neon.c)
 fdgpu_test(multiply INTERNAL)
 fdgpu_test(engine INTERNAL SOURCES blocking.c ARGUMENTS cpu)
 fdgpu_test(extremes INTERNAL ARGUMENTS cpu)

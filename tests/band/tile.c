@@ -16,6 +16,8 @@ typedef double vector __attribute__((vector_size(LANES * sizeof(double))));
 #define store_first(to, count, v) memcpy((to), &(v), (size_t)(count) * sizeof(double))
 #define load_first(from, count)                                                                    \
     (*(vector *)memcpy(&(vector){0}, (from), (size_t)(count) * sizeof(double)))
+#define load_all(from) load_first((from), LANES)
+#define store_all(to, v) store_first((to), LANES, (v))
 
 #include "device/cpu/band/tile_body.h"
 

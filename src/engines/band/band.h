@@ -89,6 +89,13 @@ fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shift
 
 /* expand.c */
 fdgpu_status fd_band_seed(fd_band *band, int count, const double complex *weights);
+/* All that depends on the sweeps alone: a group's square on the diagonal of f(B), its own columns
+ * of U^H, and its last row, which stays in its lane. */
+void fd_band_cross(const fd_band *band, int count, int64_t group, fd_view square, fd_view own);
+/* From any columns `uh` of the next group's U^H: those rows of f(B) under a crossed group, and the
+ * same columns of its own U^H. */
+void fd_band_descend(const fd_band *band, int count, int64_t group, fd_view uh, fd_view below,
+                     fd_view next);
 /* Writes a group's columns of f(B), given that those of all later groups were. */
 void fd_band_expand(const fd_band *band, int count, int64_t group);
 

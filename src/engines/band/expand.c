@@ -104,18 +104,16 @@ static void take_adjoints(const carried_row *at, fd_view target, int64_t column)
                            terms_of(band, target, 0, column, b));
 }
 
-/* Writes U times the row, summed over the terms, to f(B) from block row k on. */
-static void write_rows(const carried_row *at, fd_view uh, int64_t k, int64_t columns)
+/* Writes U times the row, summed over the terms. */
+static void write_rows(const carried_row *at, fd_view uh, fd_view target)
 {
     const fd_band *band = at->band;
-    const int64_t b = band->half_bandwidth;
+    const fd_view row = fd_columns_at(at->row, band->half_bandwidth, target.columns);
     fd_band_multiply(band, 1, FD_ADJOINT, fd_band_as_scalars(band, uh), FD_PLAIN,
-                     fd_band_as_scalars(band, fd_columns_at(at->row, b, columns)), false,
-                     fd_subview(band->matrix, k * b, at->first * b, uh.columns, columns));
+                     fd_band_as_scalars(band, row), false, target);
 }
 
-/* All that depends on the sweeps alone: the group's own rows of f(B) and of U, and its last row. */
-static void cross_group(const fd_band *band, int count, int64_t group)
+void fd_band_cross(const fd_band *band, int count, int64_t group, fd_view square, fd_view own)
 {
     fd_device *device = band->base.device;
     const fd_view identities = band->expansion.identities;
@@ -124,10 +122,12 @@ static void cross_group(const fd_band *band, int count, int64_t group)
     device->dense->copy(device, identities, fd_columns_at(at.row, 0, b));
     for (int64_t k = at.first; k < at.end; k++) {
         const int64_t rows = fd_band_rows_of(band, k);
+        const int64_t before = (k - at.first) * b;
         start_column(&at, k);
-        write_rows(&at, fd_columns_at(identities, 0, rows), k, (k - at.first) * b + rows);
+        write_rows(&at, fd_columns_at(identities, 0, rows),
+                   fd_subview(square, before, 0, rows, before + rows));
         if (group > 0) {
-            take_adjoints(&at, fd_band_thin_factor(band, group), k * b);
+            take_adjoints(&at, own, before);
         }
         if (k + 1 < band->blocks) {
             carry_down(&at, k);
@@ -139,34 +139,39 @@ static void cross_group(const fd_band *band, int count, int64_t group)
     }
 }
 
-/* The rows below the group, of f(B) and of U_first = U_end Y. */
-static void write_below(const fd_band *band, int count, int64_t group)
+/* U_first = U_end Y */
+void fd_band_descend(const fd_band *band, int count, int64_t group, fd_view uh, fd_view below,
+                     fd_view next)
 {
     fd_device *device = band->base.device;
     const carried_row at = row_of_group(band, count, group, band->group);
-    const int64_t b = band->half_bandwidth;
-    const int64_t rows = fd_band_rows_from(band, at.end);
-    const fd_view uh = fd_columns_at(fd_band_thin_factor(band, group + 1), at.end * b, rows);
-    write_rows(&at, uh, at.end, band->group * b);
+    write_rows(&at, uh, below);
     if (group > 0) {
-        device->band->multiply(
-            device, (int)band->expansion.weights.columns, 1, FD_PLAIN,
-            terms_of(band, at.spare, 0, 0, b), FD_PLAIN, terms_of(band, uh, 0, 0, rows), false,
-            terms_of(band, fd_band_thin_factor(band, group), 0, at.end * b, rows));
+        device->band->multiply(device, (int)band->expansion.weights.columns, 1, FD_PLAIN,
+                               terms_of(band, at.spare, 0, 0, band->half_bandwidth), FD_PLAIN,
+                               terms_of(band, uh, 0, 0, uh.columns), false,
+                               terms_of(band, next, 0, 0, uh.columns));
     }
 }
 
 void fd_band_expand(const fd_band *band, int count, int64_t group)
 {
-    const bool is_last = fd_band_group_end(band, group) == band->blocks;
+    const int64_t width = band->group * band->half_bandwidth;
+    const int64_t rows = fd_band_rows_from(band, fd_band_group_end(band, group));
     const int64_t place = group % band->lanes;
-    if (is_last || place == band->lanes - 1) {
+    if (rows == 0 || place == band->lanes - 1) {
 #pragma omp parallel for if (place > 0)
-        for (int64_t ahead = 0; ahead <= place; ahead++) {
-            cross_group(band, count, group - ahead);
+        for (int64_t g = group - place; g <= group; g++) {
+            fd_band_cross(band, count, g,
+                          fd_subview(band->matrix, g * width, g * width, width, width),
+                          fd_columns_at(fd_band_thin_factor(band, g), g * width, width));
         }
     }
-    if (!is_last) {
-        write_below(band, count, group);
+    if (rows > 0) {
+        const int64_t end = (group + 1) * width;
+        fd_band_descend(band, count, group,
+                        fd_columns_at(fd_band_thin_factor(band, group + 1), end, rows),
+                        fd_subview(band->matrix, end, group * width, rows, width),
+                        fd_columns_at(fd_band_thin_factor(band, group), end, rows));
     }
 }

@@ -3,6 +3,18 @@
 #include "base/blas.h"
 #include "base/simd.h"
 
+#if defined(__aarch64__)
+int fd_tile_lanes(void)
+{
+    return 4;
+}
+
+void fd_tile_product(double alpha, const fd_view *a, fd_op op_b, const fd_view *b, bool accumulate,
+                     const fd_view *c)
+{
+    fd_tile_product_neon(alpha, a, op_b, b, accumulate, c);
+}
+#else
 int fd_tile_lanes(void)
 {
 #ifdef __x86_64__
@@ -26,3 +38,4 @@ void fd_tile_product(double alpha, const fd_view *a, fd_op op_b, const fd_view *
 #endif
     fd_gemm(alpha, FD_PLAIN, *a, op_b, *b, accumulate, *c);
 }
+#endif

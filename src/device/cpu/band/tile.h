@@ -13,13 +13,13 @@ enum { FD_TILE_HEIGHT = 48 };
 typedef void fd_tile_routine(double alpha, const fd_view *a, fd_op op_b, const fd_view *b,
                              bool accumulate, const fd_view *c);
 
-/* Takes the widest vectors that the processor has, and BLAS where it has neither kind. */
+/* Takes the widest vectors that the processor has, and BLAS where it has none of these. */
 fd_tile_routine fd_tile_product;
 
 /* The doubles in those vectors, or 0 for BLAS. */
 int fd_tile_lanes(void);
 
-fd_tile_routine fd_tile_product_avx2, fd_tile_product_avx512;
+fd_tile_routine fd_tile_product_avx2, fd_tile_product_avx512, fd_tile_product_neon;
 
 static inline int64_t fd_least(int64_t a, int64_t b)
 {

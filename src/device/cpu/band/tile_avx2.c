@@ -12,6 +12,8 @@ enum { LANES = 4 };
 #define spread _mm256_set1_pd
 #define fused _mm256_fmadd_pd
 #define swap_pairs(v) _mm256_permute_pd((v), 0x5)
+#define load_all _mm256_loadu_pd
+#define store_all _mm256_storeu_pd
 #define first_lanes(count)                                                                         \
     _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3))
 #define load_first(from, count) _mm256_maskload_pd((from), first_lanes(count))

@@ -6,12 +6,11 @@
  *     spread(x)                x in every lane
  *     fused(a, b, c)           a b + c
  *     swap_pairs(v)            each even lane exchanged with the next
+ *     load_all(from), store_all(to, v)                       at any alignment
  *     load_first(from, count), store_first(to, count, v)     the first lanes, and no memory beyond
  *
- * A block of C, two vectors tall and six doubles of B wide, stays in twelve registers. The real and
+ * A block of C, two vectors tall and six doubles of B wide, stays in twelve vectors. The real and
  * imaginary parts of B count as columns of their own, and are combined when the block is stored. */
-#include <string.h>
-
 #include "device/cpu/band/tile.h"
 
 #define UNROLLED static inline __attribute__((always_inline)) TARGET
@@ -41,12 +40,7 @@ typedef struct {
 
 UNROLLED vector load_lanes(const double *from, block_shape shape)
 {
-    if (shape.tall == 1) {
-        return load_first(from, shape.lanes);
-    }
-    vector value;
-    memcpy(&value, from, sizeof value);
-    return value;
+    return shape.tall == 1 ? load_first(from, shape.lanes) : load_all(from);
 }
 
 UNROLLED void store_lanes(double *to, block_shape shape, vector value)
@@ -54,7 +48,7 @@ UNROLLED void store_lanes(double *to, block_shape shape, vector value)
     if (shape.tall == 1) {
         store_first(to, shape.lanes, value);
     } else {
-        memcpy(to, &value, sizeof value);
+        store_all(to, value);
     }
 }
 
@@ -88,10 +82,8 @@ UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE]
                 value = fused(swap_pairs(sums[j + 1][i]), p->signs, value);
             }
             if (scale) {
-                value *= spread(p->alpha);
-            }
-            if (scale && p->accumulate) {
-                value += load_lanes(c + i * LANES, shape);
+                value = fused(value, spread(p->alpha),
+                              p->accumulate ? load_lanes(c + i * LANES, shape) : spread(0));
             }
             store_lanes(c + i * LANES, shape, value);
         }
@@ -169,7 +161,7 @@ TARGET void TILE_PRODUCT(double alpha, const fd_view *a, fd_op op_b, const fd_vi
                  .alpha = alpha,
                  .accumulate = accumulate};
     p.c_ahead = p.c_across > THIN_STRIDE ? FD_TILE_HEIGHT : p.c_across * 2 * WIDE;
-    memcpy(&p.signs, alternating + (op_b == FD_ADJOINT), sizeof p.signs);
+    p.signs = load_all(alternating + (op_b == FD_ADJOINT));
     if (c->is_complex) {
         multiply_strips(&p, 2, c->columns, b->data, c->data);
     } else {
