@@ -27,8 +27,10 @@ static void reconcile_strip(const fd_listing *listing, fd_view a, int64_t first,
             __builtin_prefetch(fd_entry(a, first + STRIP - 1, i + ROWS_AHEAD));
         }
         for (int64_t j = first; j < first + STRIP && j <= i; j++) {
+            const int64_t p = listing->is_by_rows ? j : i; /* entry (i, j) is listed at (p, q) */
+            const int64_t q = listing->is_by_rows ? i : j;
             const fd_couple couple = {
-                i, j, fd_get(a, i, j), fd_get(a, j, i), i + j * a.rows, j + i * a.rows};
+                i, j, fd_get(a, p, q), fd_get(a, q, p), p + q * a.rows, q + p * a.rows};
             fd_put(a, i, j, fd_reconcile(listing, &couple, found));
         }
     }
@@ -36,8 +38,8 @@ static void reconcile_strip(const fd_listing *listing, fd_view a, int64_t first,
 
 static fd_agreement reconcile_square(const fd_listing *listing, fd_view a)
 {
-    const fd_agreement start = {.has_lower = has_triangle(a, false),
-                                .has_upper = has_triangle(a, true)};
+    const fd_agreement start = {.has_lower = has_triangle(a, listing->is_by_rows),
+                                .has_upper = has_triangle(a, !listing->is_by_rows)};
     fd_agreement total = start;
 #pragma omp parallel if (listing->count >= FD_THREADED_PASS)
     {
@@ -61,7 +63,8 @@ static fd_agreement unpack_triangle(const fd_listing *listing, fd_view a)
         for (int64_t i = j; i < a.rows; i++, entry++) {
             const double complex value =
                 fd_load(values + entry * fd_width(a.is_complex), a.is_complex);
-            const fd_couple couple = {i, j, value, 0, entry, -1};
+            const fd_couple couple = {i, j,     listing->is_by_rows && i > j ? conj(value) : value,
+                                      0, entry, -1};
             fd_put(a, i, j, fd_reconcile(listing, &couple, &found));
         }
     }

@@ -48,14 +48,17 @@ __attribute__((noinline)) static const char *take_finite(const fd_powers *powers
     return end && isfinite(*value) ? end : NULL;
 }
 
-/* The rest of 1+2j, 1+2i or 1+2im. */
+/* Moves past j, i or im, or returns NULL. */
+static const char *take_unit(const char *at)
+{
+    return at && (*at == 'i' || *at == 'j') ? at + (fd_match(at, "im") ? 2 : 1) : NULL;
+}
+
+/* The rest of 1+2j, or of 1+-2j as a format "%e+%ej" writes it. */
 static const char *take_imaginary(const fd_powers *powers, const char *at, double *value)
 {
-    at = *at == '+' || *at == '-' ? take_finite(powers, at, value) : NULL;
-    if (!at || (*at != 'i' && *at != 'j')) {
-        return NULL;
-    }
-    return at + (fd_match(at, "im") ? 2 : 1);
+    at += at[0] == '+' && at[1] == '-';
+    return *at == '+' || *at == '-' ? take_unit(take_finite(powers, at, value)) : NULL;
 }
 
 /* (1,2), (1 2) or (1+2j), from after the opening parenthesis. */
@@ -82,6 +85,10 @@ static const char *take_field(const fd_powers *powers, const char *at, double *p
     const char *end = take_finite(powers, at, &parts[0]);
     if (end && (*end == '+' || *end == '-')) {
         end = take_imaginary(powers, end, &parts[1]);
+    } else if (take_unit(end)) { /* Python leaves out a real part of 0 */
+        parts[1] = parts[0];
+        parts[0] = 0;
+        end = take_unit(end);
     } else {
         *count = 1;
     }
@@ -125,7 +132,7 @@ __attribute__((noinline)) static const char *scan_any_form(const fd_powers *powe
         }
         has_gap_without_comma |= fields->count > 0 && !follows_comma;
         follows_comma = false;
-        fields->has_pair |= count == 2;
+        fields->pairs += count == 2;
         for (int i = 0; i < count; i++, fields->count++) {
             if (fields->count < capacity) {
                 numbers[fields->count] = parts[i];
@@ -183,6 +190,11 @@ const char *fd_scan_fields(const fd_powers *powers, const char *line, double *nu
         }
     }
     return at + 1;
+}
+
+bool fd_is_count(double number)
+{
+    return number >= 0 && number == floor(number) && number < 1e100;
 }
 
 fd_excerpt fd_quote(const char *at, const char *stops)

@@ -6,7 +6,7 @@
 
 typedef struct {
     int count;           /* also those for which there was no room */
-    bool has_pair;       /* two of them were written as a complex number */
+    int pairs;           /* complex numbers, each of which counts as two */
     const char *comma;   /* the first that could be a decimal comma, or NULL */
     const char *comment; /* where one begins, or NULL */
     const char *fault;   /* in what is no finite number, or NULL */
@@ -16,6 +16,9 @@ typedef struct {
  * them: otherwise one that could be decimal is a fault. */
 const char *fd_scan_fields(const fd_powers *powers, const char *line, double *numbers, int capacity,
                            fd_fields *fields);
+
+/* Whether a number is whole and not negative, and its square is finite. */
+bool fd_is_count(double number);
 
 /* Says what is wrong at `fault`, a place in `line`. */
 fdgpu_status fd_refuse_field(const fd_text *text, int64_t line_number, const char *line,

@@ -43,7 +43,8 @@ static fdgpu_status judge_mismatch(const fd_listing *listing, const fd_agreement
 {
     const fd_couple *worst = &found->worst;
     const bool names_upper = worst->lower_entry < 0;
-    const int64_t line = listing->lines[names_upper ? worst->upper_entry : worst->lower_entry];
+    const int64_t entry = names_upper ? worst->upper_entry : worst->lower_entry;
+    const int64_t line = listing->has_lines ? listing->lines[entry] : 0;
     const bool is_diagonal = worst->row == worst->column;
     char entries[2 * sizeof(entry_text) + 32];
     snprintf(entries, sizeof entries, "entry %s but %s", describe(listing, worst, names_upper).text,

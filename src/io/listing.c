@@ -46,7 +46,9 @@ static fdgpu_status set_capacity(fd_listing *listing, int64_t capacity)
     bool has_failed = false;
     const size_t value_size = (size_t)fd_width(listing->is_complex) * sizeof(double);
     listing->values = resize(listing, listing->values, capacity, value_size, &has_failed);
-    listing->lines = resize(listing, listing->lines, capacity, sizeof(uint32_t), &has_failed);
+    if (listing->has_lines) {
+        listing->lines = resize(listing, listing->lines, capacity, sizeof(uint32_t), &has_failed);
+    }
     if (!listing->is_array) {
         listing->positions =
             resize(listing, listing->positions, capacity, sizeof(uint64_t), &has_failed);
@@ -70,6 +72,13 @@ fdgpu_status fd_listing_reserve(fd_listing *listing, int64_t line, int64_t count
     FD_TRY(require(listing, line, (double)listing->size, (double)count));
     const int64_t ample = count + count / 4;
     return set_capacity(listing, ample < FD_MOST_ENTRIES ? ample : FD_MOST_ENTRIES);
+}
+
+fdgpu_status fd_listing_widen(fd_listing *listing)
+{
+    listing->is_complex = true;
+    FD_TRY(require(listing, 0, (double)listing->size, (double)listing->capacity));
+    return set_capacity(listing, listing->capacity);
 }
 
 void fd_listing_free(fd_listing *listing)

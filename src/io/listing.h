@@ -21,7 +21,9 @@ typedef struct {
     fd_source *source;
     int64_t size;
     bool is_complex;
-    bool is_array; /* values alone, by columns: all of them, or the lower triangle */
+    bool is_array;   /* values alone, by columns: all of them, or the lower triangle */
+    bool is_by_rows; /* an array goes by rows instead, and its triangle is the upper one */
+    bool has_lines;
     fd_symmetry symmetry;
     uint32_t index_base;
 
@@ -29,7 +31,7 @@ typedef struct {
     int64_t capacity;
     uint64_t *positions; /* see fd_pack */
     double *values;
-    uint32_t *lines; /* where each entry stands; 0 if unknown */
+    uint32_t *lines; /* if `has_lines`, where each entry stands */
 } fd_listing;
 
 static inline uint64_t fd_pack(uint32_t high, uint32_t low)
@@ -48,18 +50,22 @@ static inline uint32_t fd_low(uint64_t packed)
     return (uint32_t)packed;
 }
 
+/* A line's number as `lines` holds it: 0 if it does not fit. */
+static inline uint32_t fd_recorded_line(int64_t line)
+{
+    return line <= UINT32_MAX ? (uint32_t)line : 0;
+}
+
 /* Makes the first room, for the entries that `line` promises, if they and the matrix fit in memory
  * and within the limits. Sizes are doubles, as a file may promise anything. */
 fdgpu_status fd_listing_promise(fd_listing *listing, int64_t line, double size, double count);
 
 /* Makes room for `count` entries in all. */
 fdgpu_status fd_listing_reserve(fd_listing *listing, int64_t line, int64_t count);
-void fd_listing_free(fd_listing *listing);
 
-/* The formats. */
-bool fd_is_elsi(const fd_source *source);
-fdgpu_status fd_read_elsi(fd_listing *listing);
-fdgpu_status fd_read_market(fd_listing *listing);
+/* Makes a real listing complex: its values stay as the first half of the numbers. */
+fdgpu_status fd_listing_widen(fd_listing *listing);
+void fd_listing_free(fd_listing *listing);
 
 /* The Hermitian matrix of a listing, which is spoilt. Free `matrix` even after a failure. */
 fdgpu_status fd_assemble_sparse(fd_listing *listing, fdgpu_matrix **matrix);

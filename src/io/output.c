@@ -48,6 +48,13 @@ fdgpu_status fd_output_check(fdgpu_solver *solver, const fdgpu_output *output)
     return FDGPU_OK;
 }
 
+bool fd_output_is_named(const fdgpu_output *output, const char *suffix)
+{
+    const size_t length = strlen(output->name);
+    const size_t tail = strlen(suffix) + (output->is_compressed ? strlen(".gz") : 0);
+    return length >= tail && fd_match(output->name + length - tail, suffix);
+}
+
 fdgpu_status fd_output_settle(fdgpu_output *output, fdgpu_status status)
 {
     if (status != FDGPU_OK) {
@@ -59,8 +66,7 @@ fdgpu_status fd_output_settle(fdgpu_output *output, fdgpu_status status)
 static fdgpu_status start(fdgpu_solver *solver, const char *path, fdgpu_output *output)
 {
     FD_TRY(report(solver, output, fd_target_open(path, &output->target)));
-    const size_t length = strlen(path);
-    if (length >= 3 && fd_match(path + length - 3, ".gz")) {
+    if (fd_output_is_named(output, ".gz")) {
         if (deflateInit2(&output->stream, COMPRESSION_LEVEL, Z_DEFLATED, GZIP_WINDOW, MEMORY_LEVEL,
                          Z_DEFAULT_STRATEGY) != Z_OK) {
             return FD_FAIL(solver, FDGPU_ERROR_MEMORY, "out of memory for compressing %s", path);

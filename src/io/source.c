@@ -104,23 +104,39 @@ fdgpu_status fd_source_read(fd_source *source, void *bytes, size_t wanted, size_
     for (; replayed < wanted && source->delivered < (int64_t)source->head_size; replayed++) {
         ((unsigned char *)bytes)[replayed] = source->head[source->delivered++];
     }
+    if (source->peeked_size > 0 && replayed < wanted) {
+        ((unsigned char *)bytes)[replayed++] = source->peeked;
+        source->peeked_size = 0;
+        source->delivered++;
+    }
     FD_TRY(fetch(source, (char *)bytes + replayed, wanted - replayed, received));
     source->delivered += (int64_t)*received;
     *received += replayed;
     return FDGPU_OK;
 }
 
-static fdgpu_status refuse_foreign(const fd_source *source)
+fdgpu_status fd_source_peek(fd_source *source, bool *has_more)
+{
+    FD_TRY(source->peeked_size ? FDGPU_OK
+                               : fetch(source, &source->peeked, 1, &source->peeked_size));
+    *has_more = source->peeked_size > 0;
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_source_progress(const fd_source *source)
+{
+    const double size = (double)source->stored_size;
+    return fd_progress(source->solver, "reading",
+                       size > 0 ? fmin(1, (double)gzoffset(source->file) / size) : 0);
+}
+
+static fdgpu_status refuse_packed(const fd_source *source)
 {
     static const char *const signatures[][2] = {
         {"BZh", "compressed with bzip2: unpack it, or use gzip"},
         {"\3757zXZ", "compressed with xz: unpack it, or use gzip"},
         {"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip"},
         {"\x1f\x8b", "compressed with gzip twice: unpack it once"},
-        {"PK\3\4", "a zip archive (or .npz or .xlsx), which is not supported"},
-        {"\x93NUMPY", "a NumPy array: write it with scipy.io.mmwrite"},
-        {"\x89HDF", "in HDF5 format, which is not supported"},
-        {"MATLAB ", "in MATLAB's format, which is not supported"},
     };
     for (size_t i = 0; i < sizeof signatures / sizeof *signatures; i++) {
         if (memcmp(source->head, signatures[i][0], strlen(signatures[i][0])) == 0) {
@@ -150,7 +166,7 @@ fdgpu_status fd_source_open(fdgpu_solver *solver, const char *path, fd_source *s
     }
     FD_TRY(fetch(source, source->head, FD_HEAD_SIZE, &source->head_size));
     source->is_stream = source->stored_size == 0 || !gzdirect(source->file);
-    return refuse_foreign(source);
+    return refuse_packed(source);
 }
 
 void fd_source_close(fd_source *source)

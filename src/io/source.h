@@ -4,7 +4,7 @@
 
 #include "base/handle.h"
 
-enum { FD_HEAD_SIZE = 8 };
+enum { FD_HEAD_SIZE = 16 };
 
 typedef struct {
     fdgpu_solver *solver;
@@ -15,6 +15,8 @@ typedef struct {
     int64_t delivered;
     unsigned char head[FD_HEAD_SIZE]; /* the first bytes, which tell the format; then zeros */
     size_t head_size;
+    unsigned char peeked;
+    size_t peeked_size; /* 1 while that byte waits to be delivered */
 } fd_source;
 
 /* Close the source whether or not this succeeds. */
@@ -23,6 +25,12 @@ void fd_source_close(fd_source *source);
 
 /* Reads up to 1 GB. `received` is less than `wanted` only at the end. */
 fdgpu_status fd_source_read(fd_source *source, void *bytes, size_t wanted, size_t *received);
+
+/* Learns whether a byte is left, once the head has been read. */
+fdgpu_status fd_source_peek(fd_source *source, bool *has_more);
+
+/* Reports how much of the file is read, if its size is known. */
+fdgpu_status fd_source_progress(const fd_source *source);
 
 /* Set the message, or add a warning, as "name, line 3: cause". Line 0 stands for the whole file. */
 __attribute__((format(printf, 3, 4))) void fd_source_blame(const fd_source *source, int64_t line,

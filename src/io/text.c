@@ -94,6 +94,24 @@ static void unify_line_ends(char *at, const char *last)
     }
 }
 
+/* Ends a line that fills the buffer at its last space or tab, or returns NULL. */
+static const char *split_line(fd_text *text)
+{
+    for (char *at = text->buffer + text->filled - 1; at > text->buffer; at--) {
+        if (*at == ' ' || *at == '\t') {
+            *at = '\n';
+            return at;
+        }
+    }
+    return NULL;
+}
+
+fdgpu_status fd_text_refuse_length(const fd_text *text)
+{
+    return fd_source_refuse_growth(text->source, text->line,
+                                   "the line is too long: the limit is 1 MiB");
+}
+
 fdgpu_status fd_text_fill(fd_text *text)
 {
     if (text->next < text->end || text->has_ended) {
@@ -118,18 +136,25 @@ fdgpu_status fd_text_fill(fd_text *text)
     memset(text->buffer + text->filled, 0, FD_TEXT_PADDING);
     unify_line_ends(text->buffer, text->buffer + text->filled - 1);
     const char *last = memrchr(text->buffer, '\n', text->filled);
+    text->is_split = !last && text->may_split;
+    last = text->is_split ? split_line(text) : last;
     if (!last) {
-        return fd_source_refuse_growth(text->source, text->line,
-                                       "the line is too long: the limit is 1 MiB");
+        return fd_text_refuse_length(text);
     }
     text->end = last + 1;
     return FDGPU_OK;
 }
 
+fdgpu_status fd_text_top_up(fd_text *text)
+{
+    text->end = text->has_ended ? text->end : text->next;
+    return fd_text_fill(text);
+}
+
 fdgpu_status fd_text_skip_line(fd_text *text)
 {
     text->next = (const char *)memchr(text->next, '\n', (size_t)(text->end - text->next)) + 1;
-    text->line++;
+    text->line += !text->is_split;
     return fd_text_fill(text);
 }
 

@@ -18,6 +18,8 @@ typedef struct {
     int64_t line;    /* the number of the line at `next` */
     int64_t entries; /* how many the reader has found, which entitles a stream to more text */
     fd_powers powers;
+    bool may_split; /* the reader takes a line past the limit in pieces, parted at spaces or tabs */
+    bool is_split;  /* the block is such a piece, and not the last */
 
     char *buffer;
     size_t filled; /* reaches into the line after `end` */
@@ -32,6 +34,12 @@ void fd_text_close(fd_text *text);
 
 /* Reads a new block if this one is used up. Afterwards `next` equals `end` only at the end. */
 fdgpu_status fd_text_fill(fd_text *text);
+
+/* Makes the block reach as far beyond `next` as it can. */
+fdgpu_status fd_text_top_up(fd_text *text);
+
+/* Refuses the line at `next` as too long. */
+fdgpu_status fd_text_refuse_length(const fd_text *text);
 
 /* Moves past the line at `next`, and fills. */
 fdgpu_status fd_text_skip_line(fd_text *text);

@@ -13,6 +13,7 @@
 static const char *const files[][2] = {
     {"", "empty"},
     {SYMMETRIC "% no more\n", "line 2: the file ends before its size line"},
+    {"% no more\n", "line 1: the file ends before its first number"},
     {SYMMETRIC "2 2 3\n1 1 1\n2 2 1\n", "line 4: the file ends after 2 of the 3 entries"},
     {SYMMETRIC "2 2 2\n1 1 1\n2 2", "line 4: expected 'row column value' of a real matrix, but "
                                     "found '2 2': the file may be truncated"},
@@ -98,7 +99,7 @@ static const char *const files[][2] = {
     {BANNER "coordinate\n1 1 0\n", "does not say real"},
     {BANNER "array pattern general\n1 1\n", "cannot be a pattern"},
     {"%%MatrixMarket vector coordinate real general\n1 0\n", "vector"},
-    {"<html>\n", "line 1: this is neither Matrix Market nor ELSI"},
+    {"<html>\n", "line 1: '<html>' begins no format that is read"},
     {"BZh91AY&SY", "bzip2"},
     {"\x93NUMPY\x01", "NumPy"},
 };

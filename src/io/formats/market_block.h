@@ -1,8 +1,8 @@
 /* A block of a Matrix Market file's entries, which one thread scans into its place in a listing. */
-#ifndef FD_IO_MARKET_BLOCK_H
-#define FD_IO_MARKET_BLOCK_H
+#ifndef FD_IO_FORMATS_MARKET_BLOCK_H
+#define FD_IO_FORMATS_MARKET_BLOCK_H
 
-#include "io/market.h"
+#include "io/formats/market.h"
 
 typedef enum { FD_SOUND, FD_BAD_FIELD, FD_BAD_COUNT, FD_BAD_INDEX, FD_SECOND_BANNER } fd_verdict;
 

@@ -1,5 +1,5 @@
 /* Reads a Matrix Market file, and holds what it lists against what its size line says. */
-#include "io/market.h"
+#include "io/formats/market.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -119,10 +119,11 @@ static fdgpu_status check_real(const fd_listing *listing)
     return FDGPU_OK;
 }
 
-static fdgpu_status read_text(fd_text *text, fd_listing *listing)
+fdgpu_status fd_read_market(fd_text *text, fd_listing *listing)
 {
     fd_market_header header;
     FD_TRY(fd_read_market_header(text, &header));
+    listing->has_lines = true;
     listing->is_array = header.is_array;
     listing->is_complex = header.value_count == 2;
     listing->symmetry = header.symmetry;
@@ -141,15 +142,4 @@ static fdgpu_status read_text(fd_text *text, fd_listing *listing)
     FD_TRY(check_count(text, &header, listing));
     FD_TRY(header.is_array ? FDGPU_OK : check_indices(&header, listing));
     return listing->is_complex && header.symmetry == FD_SYMMETRIC ? check_real(listing) : FDGPU_OK;
-}
-
-fdgpu_status fd_read_market(fd_listing *listing)
-{
-    fd_text text;
-    fdgpu_status status = fd_text_open(listing->source, &text);
-    if (status == FDGPU_OK) {
-        status = read_text(&text, listing);
-    }
-    fd_text_close(&text);
-    return status;
 }

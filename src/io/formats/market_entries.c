@@ -7,7 +7,7 @@
 #include <pthread.h>
 
 #include "base/memory.h"
-#include "io/market_block.h"
+#include "io/formats/market_block.h"
 
 /* Taking a block lasts about a fifth as long as scanning it, so more workers would only queue. */
 enum { MOST_WORKERS = 6, ROUND_BLOCKS = 128, COPY_SIZE = FD_LONGEST_LINE + 1 + FD_TEXT_PADDING };

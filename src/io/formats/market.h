@@ -1,9 +1,8 @@
 /* The parts of the Matrix Market reader. */
-#ifndef FD_IO_MARKET_H
-#define FD_IO_MARKET_H
+#ifndef FD_IO_FORMATS_MARKET_H
+#define FD_IO_FORMATS_MARKET_H
 
-#include "io/fields.h"
-#include "io/listing.h"
+#include "io/formats/formats.h"
 
 typedef struct {
     bool has_banner;
@@ -18,9 +17,6 @@ typedef struct {
 
 /* Reads up to the first entry. */
 fdgpu_status fd_read_market_header(fd_text *text, fd_market_header *header);
-
-/* Whether a line is a banner, rather than a comment. */
-bool fd_is_banner(const char *line);
 
 /* Reads the rest of the file. Indices stay as they are written. */
 fdgpu_status fd_read_market_entries(fd_text *text, const fd_market_header *header,

@@ -1,7 +1,5 @@
 /* The banner and the size line of a Matrix Market file. */
-#include <math.h>
-
-#include "io/market.h"
+#include "io/formats/market.h"
 
 typedef enum { OBJECT, FORMAT, FIELD, SYMMETRY, KINDS } word_kind;
 enum { ABSENT = -1, REFUSED = -2 };
@@ -133,13 +131,6 @@ static fdgpu_status read_banner(const fd_text *text, fd_market_header *header)
 static fdgpu_status refuse_size_line(const fd_text *text, const fd_market_header *header)
 {
     const fd_excerpt line = fd_quote(fd_skip_blanks(text->next), "");
-    if (!header->has_banner) {
-        return FD_REFUSE(
-            text->source, text->line,
-            "this is neither Matrix Market nor ELSI's CSC: '%s' is not a "
-            "%%%%MatrixMarket banner, a comment, or a size line 'rows columns entries'",
-            line.text);
-    }
     return FD_REFUSE(text->source, text->line,
                      "expected the size line 'rows columns%s' in whole numbers, but found '%s'",
                      header->is_array ? "" : " entries", line.text);
@@ -148,10 +139,10 @@ static fdgpu_status refuse_size_line(const fd_text *text, const fd_market_header
 static fdgpu_status take_sizes(const fd_text *text, const fd_fields *fields, const double *sizes,
                                fd_market_header *header)
 {
-    bool is_valid = !fields->fault && !fields->has_pair &&
+    bool is_valid = !fields->fault && !fields->pairs &&
                     (fields->count == 3 || (header->is_array && fields->count == 2));
     for (int i = 0; is_valid && i < fields->count; i++) {
-        is_valid = sizes[i] >= 0 && sizes[i] == floor(sizes[i]) && sizes[i] < 1e100;
+        is_valid = fd_is_count(sizes[i]);
     }
     if (!is_valid) {
         return refuse_size_line(text, header);

@@ -1,5 +1,5 @@
 /* The lines of entries in one block of a Matrix Market file. */
-#include "io/market_block.h"
+#include "io/formats/market_block.h"
 
 #include <math.h>
 
@@ -73,7 +73,7 @@ static fd_verdict judge_line(const fd_market_header *header, const char *line, f
         return FD_SECOND_BANNER;
     }
     const bool fits =
-        is_free_form(header) ? !fields->has_pair : fields->count == numbers_in_entry(header);
+        is_free_form(header) ? !fields->pairs : fields->count == numbers_in_entry(header);
     if (!fields->fault && (header->is_array || !fits)) {
         fields->fault = fields->comma;
     }
@@ -81,11 +81,6 @@ static fd_verdict judge_line(const fd_market_header *header, const char *line, f
         return FD_BAD_FIELD;
     }
     return fits || fields->count == 0 ? FD_SOUND : FD_BAD_COUNT;
-}
-
-static uint32_t recorded_line(int64_t line)
-{
-    return line <= UINT32_MAX ? (uint32_t)line : 0;
 }
 
 static void scan_coordinates(const fd_text *text, const fd_market_header *header,
@@ -109,7 +104,7 @@ static void scan_coordinates(const fd_text *text, const fd_market_header *header
             listing->positions[entry] = fd_pack((uint32_t)numbers[0], (uint32_t)numbers[1]);
             listing->values[entry * width] = numbers[2];
             listing->values[entry * width + width - 1] = numbers[1 + width];
-            listing->lines[entry] = recorded_line(block->line);
+            listing->lines[entry] = fd_recorded_line(block->line);
         }
         block->next = next;
     }
@@ -128,7 +123,7 @@ static void scan_array(const fd_text *text, const fd_market_header *header,
             return;
         }
         for (int64_t taken = 0; taken < block->fields.count; taken += width) {
-            listing->lines[block->first + block->count++] = recorded_line(block->line);
+            listing->lines[block->first + block->count++] = fd_recorded_line(block->line);
         }
         block->next = next;
     }
