@@ -51,6 +51,11 @@ __attribute__((format(printf, 1, 2))) void cli_warn(const char *format, ...);
 /* Sends those lines to another stream, and with NULL to stderr again. */
 void cli_divert_messages(FILE *stream);
 
+/* From the first call on, no error is printed once the reader of a pipe has gone, as head does.
+ * The second then ends the process by SIGPIPE, which shells pass over in silence. */
+void cli_watch_pipes(void);
+void cli_end_if_pipe_closed(void);
+
 /* Fails if anything printed on standard output did not arrive. */
 int cli_flush(void);
 

@@ -1,5 +1,6 @@
 /* Errors, warnings and the progress bar, which share stderr. */
 #include <errno.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <string.h>
 #include <time.h>
@@ -9,6 +10,26 @@
 
 static bool bar_is_drawn;
 static FILE *diverted;
+static volatile sig_atomic_t pipe_has_closed;
+
+static void note_closed_pipe(int number)
+{
+    (void)number;
+    pipe_has_closed = 1;
+}
+
+void cli_watch_pipes(void)
+{
+    sigaction(SIGPIPE, &(struct sigaction){.sa_handler = note_closed_pipe}, NULL);
+}
+
+void cli_end_if_pipe_closed(void)
+{
+    if (pipe_has_closed) {
+        signal(SIGPIPE, SIG_DFL);
+        raise(SIGPIPE);
+    }
+}
 
 void cli_divert_messages(FILE *stream)
 {
@@ -38,6 +59,9 @@ static void print_line(const char *kind, const char *format, va_list arguments)
 
 void cli_print_error(const char *format, ...)
 {
+    if (pipe_has_closed) {
+        return;
+    }
     va_list arguments;
     va_start(arguments, format);
     print_line("error", format, arguments);

@@ -56,9 +56,18 @@ static int dispatch(fdgpu_solver *solver, int count, char **arguments, const cli
 
 int cli_run(fdgpu_solver *solver, int argc, char **argv, const cli_ranks *ranks)
 {
-    /* A closed pipe and a file-size limit become failed writes, which are reported. */
-    signal(SIGPIPE, SIG_IGN);
+    /* A file-size limit and a closed pipe become failed writes, so that unfinished files are
+     * discarded. Among ranks the pipe may be one of MPI's own, and its failure is reported. */
     signal(SIGXFSZ, SIG_IGN);
-    CLI_TRY(dispatch(solver, argc - 1, argv + 1, ranks));
-    return cli_flush();
+    if (ranks) {
+        signal(SIGPIPE, SIG_IGN);
+    } else {
+        cli_watch_pipes();
+    }
+    int status = dispatch(solver, argc - 1, argv + 1, ranks);
+    status = status == CLI_DONE ? cli_flush() : status;
+    if (status != CLI_DONE) {
+        cli_end_if_pipe_closed();
+    }
+    return status;
 }

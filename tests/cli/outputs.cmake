@@ -36,10 +36,22 @@ if(EXISTS /dev/full)
   expect_failure("No space" "$0 --matrix H.mtx --density P.mtx --energy-density /dev/full")
   expect_failure("standard output" "$0 --matrix H.mtx --density P.mtx > /dev/full")
 endif()
-expect_failure("Broken pipe" "exit $({ { $0 --matrix H.mtx --density - --energy-density P.mtx
+expect_failure("^$" "exit $({ { $0 --matrix H.mtx --density - --energy-density P.mtx
                                        echo $? >&3
                                      } | head -c 1 > /dev/null
                                    } 3>&1)")
+# Where the reader has gone, every command ends by SIGPIPE without a word, even if that was ignored.
+foreach(arguments "--matrix H.mtx --density P.mtx" "--matrix H.mtx --json --density new.npy" --help
+        "bench --matrix H.mtx --num-poles 20 --csv P.mtx" "poles --num-poles 8 --y 20"
+        "model chain --size 3" devices)
+  expect_failure("^141\n$" "mkfifo folder/closed
+                            exec 3<> folder/closed 4> folder/closed 3<&-
+                            rm folder/closed
+                            trap '' PIPE
+                            $0 ${arguments} >&4
+                            echo $? >&2
+                            false")
+endforeach()
 # The outputs are open once the command waits for its input.
 expect_failure("" "mkfifo folder/pipe
                    $0 --matrix folder/pipe --density P.mtx &
