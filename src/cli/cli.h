@@ -27,6 +27,11 @@ extern const cli_command cli_devices_command;
 typedef struct {
     bool is_first;
     int (*agree)(int status); /* waits for all, and gives the status of the first that failed */
+    /* In place of fdgpu_solve_blocks, on whole matrices; may be NULL. */
+    fdgpu_status (*solve)(fdgpu_solver *solver, int count, const fdgpu_block *blocks,
+                          fdgpu_result *result);
+    /* The grid of ranks over which that call spread the matrices, or 0 x 0; may be NULL. */
+    void (*grid)(int *rows, int *columns);
 } cli_ranks;
 
 /* Runs a command line on a handle, and returns the exit status. `ranks` is NULL for one process. */

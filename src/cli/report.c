@@ -45,6 +45,10 @@ static void print_problem(const cli_report *report)
            choice_mark(&options[JOB_ENGINE]));
     printf("device           %s%s\n", cli_device_names[result->device],
            choice_mark(&options[JOB_DEVICE]));
+    if (report->grid[0] > 0) {
+        printf("matrices         distributed over a %d x %d grid of ranks\n", report->grid[0],
+               report->grid[1]);
+    }
 }
 
 static void print_row(const cli_report *report, const char *name, double value, double bound,
@@ -119,6 +123,14 @@ static void print_json_bounds(cli_json *json, const cli_report *report)
     cli_json_boolean(json, "within_bounds", cli_within_bounds(result, reference));
 }
 
+static void print_json_pair(cli_json *json, const char *key, double first, double second)
+{
+    cli_json_open(json, key, '[');
+    cli_json_number(json, NULL, first);
+    cli_json_number(json, NULL, second);
+    cli_json_close(json, ']');
+}
+
 void cli_print_json(const cli_report *report)
 {
     const cli_job *job = report->job;
@@ -132,6 +144,9 @@ void cli_print_json(const cli_report *report)
     cli_json_number(&json, "spin_degeneracy", job->options[JOB_SPIN].number);
     cli_json_text(&json, "engine", cli_engine_names[result->engine]);
     cli_json_text(&json, "device", cli_device_names[result->device]);
+    if (report->grid[0] > 0) {
+        print_json_pair(&json, "grid", report->grid[0], report->grid[1]);
+    }
     cli_json_number(&json, "electrons", result->electrons);
     cli_json_number(&json, "band_energy", result->band_energy);
     cli_json_number(&json, "entropy", result->entropy);

@@ -8,6 +8,7 @@ typedef struct {
     const cli_job *job;
     fdgpu_result result;
     const cli_reference *reference; /* NULL without --verify */
+    int grid[2]; /* rows and columns of ranks, if the matrices were distributed */
     double total_seconds;
 } cli_report;
 

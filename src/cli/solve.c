@@ -113,7 +113,11 @@ int cli_solve(fdgpu_solver *solver, int count, char **arguments, const cli_ranks
     status = ranks ? ranks->agree(status) : status;
     if (status == CLI_DONE) {
         const fdgpu_block block = cli_job_block(&job);
-        status = cli_check(solver, fdgpu_solve_blocks(solver, 1, &block, &report.result));
+        status = cli_check(solver, (ranks && ranks->solve ? ranks->solve : fdgpu_solve_blocks)(
+                                       solver, 1, &block, &report.result));
+    }
+    if (status == CLI_DONE && ranks && ranks->grid) {
+        ranks->grid(&report.grid[0], &report.grid[1]);
     }
     if (status == CLI_DONE && writes) {
         status = finish(&job, &report, &reference, start);
