@@ -58,6 +58,10 @@ typedef struct {
      * such as max_i sum_k |l_ik|^2 |d_k|, times |S^-1| if S took part. The rounding bound takes
      * the backward error to be a few units of roundoff times this. */
     double growth;
+    /* For an inversion that is not backward stable: the largest term that it sums into an entry of
+     * G, times |S|. Each entry of G is off by a few units of roundoff times this. Not set by
+     * factor. */
+    double cancellation;
 } fd_resolvent;
 
 /* What loading a block shows. Levels that were dropped take part in nothing afterwards. */
@@ -70,6 +74,7 @@ typedef struct {
      * where d_i is the size of the terms in row i. The solver takes |H| |S^-1| in place of a 0 or
      * of anything larger, which is far too much where the large rows of H are not those of S^-1. */
     double sensitivity;
+    double inverse_trace; /* tr(S^-1), or 0 if it is not known */
     int64_t dropped;
 } fd_loaded;
 
@@ -79,14 +84,17 @@ typedef struct fd_engine fd_engine;
 
 typedef struct {
     bool takes_batches;
+    bool keeps_overlap; /* each shift's system holds S, which the others remove once, by a
+                           congruence */
 
     /* Allocates nothing large. */
     fdgpu_status (*create)(fdgpu_solver *solver, struct fd_device *device, fd_shape shape,
                            fd_engine **engine);
     void (*destroy)(fd_engine *engine);
 
-    /* The expected wall time of one solve with `shifts` shifts, for the choice of engine; infinity
-     * if it would not fit. Analysis done here is kept for the load that follows. */
+    /* For the choice of engine, the expected wall time of one step of a loop with `shifts` shifts,
+     * with S and the pattern unchanged; infinity if it would not fit. Analysis done here is kept
+     * for the load that follows. */
     fdgpu_status (*estimate)(fd_engine *engine, const fd_pencil *pencils, int shifts,
                              double *seconds);
 

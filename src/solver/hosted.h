@@ -28,14 +28,27 @@ typedef struct {
      * each leaves its own part of the sum in the outputs. The host adds those up. */
     fd_pencil whole;
 
-    /* An engine that spans the block's ranks, and stays the host's. All of them make each call, and
-     * get the same status; the results are taken from rank 0. It is given the pencil `whole`, of
-     * which it reads the cutoff alone: its matrices, and W's for recollect, come from the host. */
+    /* An engine that spans the block's ranks, and stays the host's. All of them make each call but
+     * estimate, and get the same status; the results are taken from rank 0. It is given the pencil
+     * `whole`, of which it reads the cutoff alone: its matrices, and W's for recollect, come from
+     * the host. */
     fd_engine *engine;
     fd_survey survey; /* read only where there are no whole matrices */
 
     bool is_spread; /* on return: `engine` did the work */
 } fd_hosted_block;
+
+/* What the host needs to know of the handle. */
+typedef struct {
+    const fdgpu_team *team;
+    fdgpu_engine engine;
+    double overlap_cutoff;
+} fd_hosted_options;
+
+fd_hosted_options fd_hosted_options_of(const fdgpu_solver *solver);
+
+/* Has fdgpu_reset call `reset` with the team's `user`, until the team changes. */
+void fd_set_host_reset(fdgpu_solver *solver, void (*reset)(void *user));
 
 /* As fdgpu_solve_blocks, between fd_begin and the end of a public call. `status` is that of the
  * host's own preparation: if it is a failure on any rank, all ranks return it, with its message. */
