@@ -58,8 +58,8 @@ endfunction()
 
 function(fdgpu_check_blas_integers)
   set(folder ${PROJECT_BINARY_DIR}/CMakeFiles/blas_width)
-  file(WRITE ${folder}/main.c "#include \"${PROJECT_SOURCE_DIR}/src/base/blas_width.h\"
-       int main(void) { return fd_blas_has_wide_integers() || fd_lapack_has_wide_integers() ? 64 : 0; }")
+  file(WRITE ${folder}/main.c "#include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../src/base/blas_width.h\"
+    int main(void) { return 64 * (fd_blas_has_wide_integers() || fd_lapack_has_wide_integers()); }")
   try_run(result links ${folder} ${folder}/main.c LINK_LIBRARIES ${LAPACK_LIBRARIES}
           OpenMP::OpenMP_C m COMPILE_OUTPUT_VARIABLE log)
   if(NOT links)

@@ -36,6 +36,10 @@ if(SKBUILD)
     target_link_options(fdgpu_cli PRIVATE LINKER:-rpath-link,${FDGPU_BUNDLED_BLAS})
     file(GLOB blas_files ${FDGPU_BUNDLED_BLAS}/*.so*)
     install(PROGRAMS ${blas_files} DESTINATION ${CMAKE_INSTALL_LIBDIR})
+    file(GLOB blas_licence
+         ${FDGPU_BUNDLED_BLAS}/../../scipy_openblas32-*.dist-info/licenses/LICENSE.txt)
+    install(FILES ${blas_licence} DESTINATION ${SKBUILD_METADATA_DIR}/licenses/bundled
+            RENAME scipy-openblas32.txt)
   endif()
   return()
 endif()

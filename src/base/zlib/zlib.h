@@ -40,6 +40,7 @@ int deflateEnd(z_stream *stream);
 
 int inflateInit2_(z_stream *stream, int window, const char *version, int stream_size);
 int inflate(z_stream *stream, int flush);
+int inflateReset(z_stream *stream);
 int inflateEnd(z_stream *stream);
 
 uLong crc32(uLong crc, const Bytef *bytes, uInt count);
