@@ -75,8 +75,7 @@ static const char *take_pair(const fd_powers *powers, const char *at, double *pa
     return at && *at == ')' ? at + 1 : NULL;
 }
 
-/* One number or a pair, in any form. Returns its end, or NULL. */
-static const char *take_field(const fd_powers *powers, const char *at, double *parts, int *count)
+static const char *take_unquoted(const fd_powers *powers, const char *at, double *parts, int *count)
 {
     *count = 2;
     if (*at == '(') {
@@ -91,6 +90,19 @@ static const char *take_field(const fd_powers *powers, const char *at, double *p
         end = take_unit(end);
     } else {
         *count = 1;
+    }
+    return end;
+}
+
+/* One number or a pair, in any form, perhaps in the quotes of CSV. Returns its end, or NULL. */
+static const char *take_field(const fd_powers *powers, const char *at, double *parts, int *count)
+{
+    const char *end = take_unquoted(powers, at + (*at == '"'), parts, count);
+    if (*at == '(') {
+        return end;
+    }
+    if (*at == '"') {
+        end = end && *end == '"' ? end + 1 : NULL;
     }
     /* "5%" and "1.#INF" are not numbers before comments. */
     const bool is_whole = end && (blank_length(end) > 0 || is_among(*end, "\n,;!(") ||
@@ -238,6 +250,9 @@ static const char *diagnose(const fd_powers *powers, const char *field, const ch
             return "is Fortran's mark for a number too wide for its format";
         }
         commas += *at == ',';
+        if (*at == ')') {
+            break;
+        }
     }
     return commas > 1 ? "is not a number: write a decimal point for each decimal comma"
                       : "is not a number";
@@ -255,7 +270,7 @@ fdgpu_status fd_refuse_field(const fd_text *text, int64_t line_number, const cha
                          "other marks",
                          fd_quote(fault, word_ends).text);
     }
-    const char *stops = *fault == '(' ? "" : " \t";
+    const char *stops = *fault == '(' ? "" : *fault == '"' ? " \t;" : " \t;,";
     return FD_REFUSE(text->source, line_number, "'%s' %s", fd_quote(fault, stops).text,
                      diagnose(&text->powers, fault, stops));
 }

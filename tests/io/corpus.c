@@ -14,7 +14,7 @@ static void replay(const char *corpus, const char *folder, bool (*reader)(const 
     for (size_t i = 0; i < found.gl_pathc; i++) {
         const char *path = found.gl_pathv[i];
         test_case("%s", path);
-        uint8_t bytes[1024];
+        uint8_t bytes[2048];
         FILE *file = fopen(path, "rb");
         CHECK(file);
         const size_t size = fread(bytes, 1, sizeof bytes, file);
@@ -33,7 +33,7 @@ static void replay(const char *corpus, const char *folder, bool (*reader)(const 
 int main(int argc, char **argv)
 {
     CHECK(argc == 2);
-    replay(argv[1], "market", fuzz_market);
+    replay(argv[1], "matrix", fuzz_matrix);
     replay(argv[1], "elsi", fuzz_elsi);
     replay(argv[1], "table", fuzz_table);
     return 0;

@@ -28,6 +28,12 @@ static const struct {
     {"header.gz", SYMMETRIC, "% comment\n", "expands without end"},
     {"blank.gz", SYMMETRIC "1 1 1\n1 1 1\n", "\n", "expands without end"},
     {"surplus.gz", SYMMETRIC "1 1 1\n", "1 1 1.0\n", "expands without end"},
+    {"pexsi", "1000000 1000000 400000000000 0\n1 2\n", NULL, "line 1: a matrix of size 1000000"},
+    {"dftb", "# REAL NALLORB NKPOINT\nF 3000000 1\n", NULL, "needs 180 TB of memory"},
+    {"rows.gz", "1.5 2\n", "2 ", "line 2: the line is too long"},
+    {"comments.gz", "", "# comment\n", "expands without end"},
+    {"spaces.gz", "2 2 4 0\n", " ", "expands without end"},
+    {"remark.gz", "2 2 4 0\n#", "1 ", "line 2: the line is too long"},
 };
 enum { FILE_COUNT = sizeof files / sizeof *files };
 
@@ -108,6 +114,10 @@ int main(int argc, char **argv)
         check_unread(solver, files[i].path, files[i].cause);
         CHECK(strstr(fdgpu_message(solver), "B of memory"));
     }
+    static const char huge[] = "\x93NUMPY\1\0\x46\0{'descr': '<c16', 'fortran_order': False, "
+                               "'shape': (3000000, 3000000)}";
+    put_bytes("numpy", huge, sizeof huge - 1);
+    check_unread(solver, "numpy", "needs 180 TB of memory");
     fdgpu_table *table = NULL;
     put_text("table.gz", "");
     append_repeats("table.gz", "1 0.5 2\n1 0 -3 0\n");

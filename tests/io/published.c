@@ -40,6 +40,13 @@ static const struct {
     {"data/trpcage/H.mtx", 16863, -5432336595.7152},
     {"data/elsi/H.csc", 288, -569902.778593221},
     {"data/elsi/H_int32.csc", 288, -569902.778593221},
+    {"formats/abacus_hk", 3, 10.5},
+    {"formats/dense.npy", 3, 10.5},
+    {"formats/dftb_hamsqr1.dat", 3, 10.5},
+    {"formats/pexsi.csc", 3, 10.5},
+    {"formats/pexsi.matrix", 3, 10.5},
+    {"formats/savetxt.txt", 3, 10.5},
+    {"formats/sparse.npz", 3, 10.5},
 };
 
 static const char *const refused[][2] = {
@@ -50,6 +57,11 @@ static const char *const refused[][2] = {
     {"matrix-market/fmm_nist_ex1_more_freeformat.mtx", "line 35: the matrix is not Hermitian"},
     {"matrix-market/fmm_windows_lineendings_nist_ex1_more_freeformat.mtx", "line 35"},
     {"matrix-market/julia_test.mtx", "not Hermitian"},
+    {"formats/abacus_hr.csr", "ABACUS's H(R)"},
+    {"formats/harwell.rua", "Harwell-Boeing"},
+    {"formats/petsc.bin", "PETSc"},
+    {"formats/triplets.txt", "triplets"},
+    {"formats/wannier_hr.dat", "Wannier90"},
 };
 
 static double weighted_sum(const fdgpu_matrix *matrix)

@@ -38,7 +38,7 @@ static fdgpu_status read_text_body(fd_listing *listing, void *input, double *sta
     if (row->fields.count > 0) {
         FD_TRY(turn_complex(listing));
         FD_TRY(fd_row_take(row, listing->values + count, count,
-                           "numbers that complex values need beyond real ones"));
+                           "further numbers that would make its values complex"));
         FD_TRY(fd_row_fill(row));
     }
     if (row->fields.count > 0) {

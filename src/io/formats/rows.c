@@ -19,10 +19,10 @@ fdgpu_status fd_read_rows(fd_row *row, fd_listing *listing)
         FD_TRY(fd_row_append(row, listing, size, listing->is_complex, rule));
     }
     if (row->fields.count > 0) {
-        return FD_REFUSE(listing->source, row->line,
-                         "there are more than %" PRId64 " rows of %" PRId64
-                         " numbers: the matrix is not square",
-                         size, size);
+        return FD_REFUSE(
+            listing->source, row->line,
+            "the matrix is not square: it has more rows than the first has entries (%" PRId64 ")",
+            size);
     }
     return FDGPU_OK;
 }

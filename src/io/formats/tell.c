@@ -18,28 +18,20 @@ typedef struct {
     double at[ROWS_SEEN][NUMBERS_SEEN];
 } opening;
 
-static bool is_letter(char letter)
-{
-    return (unsigned char)((letter | 0x20) - 'a') < 26;
-}
-
-/* Whether a line that is not all numbers is a title, rather than a row with a fault: it begins with
- * no number, or has a word other than NaN and infinity. */
+/* Whether a line that is not all numbers is a title. It is a row with a fault if most of its words
+ * begin like numbers. */
 static bool is_title(const char *line)
 {
-    const char *at = fd_skip_blanks(line);
-    if (!strchr("0123456789+-.(*", *at) && !fd_match(at, "nan") && !fd_match(at, "inf")) {
-        return true;
+    int excess = 0; /* of such words over the others */
+    for (const char *at = fd_skip_blanks(line); *at != '\n' && *at != '\0';) {
+        const char *first = at + strspn(at, "\"(+-.");
+        const bool is_number = (*first >= '0' && *first <= '9') || fd_match(first, "nan") ||
+                               fd_match(first, "inf") || fd_match(first, "**");
+        excess += is_number ? 1 : -1;
+        at += strcspn(at, " \t,;\n");
+        at += strspn(at, " \t,;");
     }
-    for (int length = 0; *at != '\n'; at += length > 0 ? length : 1) {
-        for (length = 0; is_letter(at[length]);) {
-            length++;
-        }
-        if (length > 3 && !fd_match(at, "infinity") && !fd_match(at, "qnan")) {
-            return true;
-        }
-    }
-    return false;
+    return excess <= 0;
 }
 
 /* Moves past comments and titles, to a banner, a heading, a row or the end. */

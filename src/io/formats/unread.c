@@ -56,11 +56,12 @@ static bool is_harwell_boeing(const fd_text *text)
 /* After a title come two lines of one number each, and later "R1 R2 R3 row column re im". */
 static bool is_wannier(const fd_text *text)
 {
-    const char *at = line_at(text, 1);
-    for (int i = 1; *at != '\n' && i < LINES_SEARCHED; i++) {
+    const char *at = memchr(text->next, '\n', (size_t)(text->end - text->next));
+    at = at ? at + 1 : text->end;
+    for (int i = 1; at < text->end && i < LINES_SEARCHED; i++) {
         fd_fields fields;
         at = fd_scan_fields(&text->powers, at, NULL, 0, &fields);
-        if (fields.fault || (i <= 2 && fields.count != 1) || at == text->end) {
+        if (fields.fault || (i <= 2 && fields.count != 1)) {
             return false;
         }
         if (fields.count == WANNIER_ENTRY) {

@@ -98,6 +98,9 @@ static fdgpu_status finish_member(fd_zip *zip)
                                                   : FDGPU_OK);
         FD_TRY(take(zip, NULL, zip->is_wide ? 16 : 8));
     }
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* else no changed array would get further */
+    zip->stated_checksum = zip->checksum;
+#endif
     return surplus == 0 && zip->checksum == zip->stated_checksum ? FDGPU_OK : refuse_damage(zip);
 }
 

@@ -2,7 +2,7 @@
 #include "io/fuzz/readers.h"
 
 #ifndef FUZZ_READER
-#define FUZZ_READER fuzz_market
+#define FUZZ_READER fuzz_matrix
 #endif
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -108,7 +108,7 @@ static bool try_matrix(memory_file file)
     return status == FDGPU_OK;
 }
 
-bool fuzz_market(const uint8_t *data, size_t size)
+bool fuzz_matrix(const uint8_t *data, size_t size)
 {
     return try_matrix(make_file("", 0, data, size));
 }

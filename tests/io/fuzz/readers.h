@@ -8,8 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Matrix Market, in any encoding, plain or gzip. */
-bool fuzz_market(const uint8_t *data, size_t size);
+/* A matrix in any format and encoding, plain or gzip. */
+bool fuzz_matrix(const uint8_t *data, size_t size);
 
 /* The bytes follow ELSI's magic number. */
 bool fuzz_elsi(const uint8_t *data, size_t size);
