@@ -12,8 +12,8 @@ static fdgpu_status create_portable(fdgpu_solver *solver, struct fd_device *devi
                                     fd_engine **engine)
 {
     FD_TRY(fd_sparse_engine.create(solver, device, shape, engine));
-    ((fd_sparse *)*engine)->workers.sweeps[0] = &fd_one_lane;
-    ((fd_sparse *)*engine)->workers.sweeps[1] = &fd_two_lanes;
+    ((fd_sparse *)*engine)->workers.builds =
+        (fd_builds){&fd_one_lane, &fd_two_lanes, &fd_real_lanes};
     return FDGPU_OK;
 }
 

@@ -1,5 +1,5 @@
-/* Small pivots: a shift just off the real axis at 0, on matrices with no diagonal. The growth that
- * the engine reports must cover the error of the inverse, in the way that the solver uses it. */
+/* Small pivots: a shift just off the real axis at 0, on matrices with no diagonal. The growth and
+ * the cancellation must cover the error of the inverse, in the way that the solver uses them. */
 #include <float.h>
 #include <omp.h>
 
@@ -42,7 +42,8 @@ static double relative_error(fd_engine *engine, const fdgpu_matrix *density, spe
     const double width = exact.levels[size - 1] - exact.levels[0];
     free(expected.at);
     free(values);
-    return error / (16 * DBL_EPSILON * (result.growth + width) * norm * norm);
+    return error /
+           (16 * DBL_EPSILON * ((result.growth + width) * norm * norm + result.cancellation));
 }
 
 static double worst_on(fdgpu_solver *solver, square h, bool is_complex)

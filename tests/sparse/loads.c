@@ -110,7 +110,7 @@ static void check_overlaps(fdgpu_solver *solver, uint64_t *seed)
         fd_loaded loaded = {0};
         CHECK_OK(solver, load_overlap(solver, s, &loaded));
         CHECK(loaded.inverse_norm * exact.levels[0] > 0.99 &&
-              loaded.inverse_norm * exact.levels[0] < 4.01);
+              loaded.inverse_norm * exact.levels[0] < 1.26);
         AT(s, 16, 16) = -1;
         CHECK_REFUSED(solver, load_overlap(solver, s, &loaded), FDGPU_ERROR_INPUT, "row 17");
         free_spectrum(exact);
@@ -128,7 +128,7 @@ static bool keeps_denormals(void)
 static int cancel(void *user, const char *stage, double fraction)
 {
     (void)user, (void)stage;
-    CHECK(omp_get_thread_num() == 0 && keeps_denormals() && fraction > 0 && fraction <= 1);
+    CHECK(omp_get_thread_num() == 0 && keeps_denormals() && fraction >= 0 && fraction <= 1);
     return 1;
 }
 

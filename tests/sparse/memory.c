@@ -42,7 +42,7 @@ int main(void)
     CHECK_OK(solver, engine->ops->factor(engine, 3, shifts, ample));
     CHECK(sparse->workers.count == 2);
 
-    const double least = fd_worker_bytes(&sparse->structure, false, 1, 0);
+    const double least = fd_worker_bytes(&sparse->structure, false, 1, 1);
     fd_workers_release(&sparse->workers);
     leave_room(1.5 * least);
     CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));

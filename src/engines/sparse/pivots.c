@@ -36,14 +36,34 @@ static double complex sum_logarithms(const double *pivots, int64_t count, int64_
     return clog(real + imaginary * I) + (double)exponent * M_LN2 + half_turns * M_PI * I;
 }
 
-fd_pivot_summary fd_summarise_pivots(const double *pivots, int64_t count, int64_t stride)
+/* The phase is a whole number of half turns. */
+static double complex sum_real_logarithms(const double *pivots, int64_t count, int64_t stride)
 {
-    fd_pivot_summary summary = {sum_logarithms(pivots, count, stride), 0, INFINITY};
+    double size = 1;
+    int64_t negative = 0;
+    int64_t exponent = 0;
+    for (int64_t j = 0; j < count; j++) {
+        negative += pivots[j * stride] < 0;
+        size *= fabs(pivots[j * stride]);
+        if ((size > largest_product || size < 1 / largest_product) && isnormal(size)) {
+            const int shift = ilogb(size);
+            size = ldexp(size, -shift);
+            exponent += shift;
+        }
+    }
+    return log(size) + (double)exponent * M_LN2 - (double)negative * M_PI * I;
+}
+
+fd_pivot_summary fd_summarise_pivots(const double *pivots, int64_t count, int64_t stride,
+                                     bool is_real)
+{
+    fd_pivot_summary summary = {
+        (is_real ? sum_real_logarithms : sum_logarithms)(pivots, count, stride), 0, INFINITY};
     while (summary.positive < count && pivots[summary.positive * stride] > 0) {
         summary.positive++;
     }
     for (int64_t j = 0; j < count; j++) {
-        const double size = fabs(pivots[j * stride]) + fabs(pivots[j * stride + 1]);
+        const double size = fabs(pivots[j * stride]) + (is_real ? 0 : fabs(pivots[j * stride + 1]));
         summary.least = size < summary.least ? size : summary.least;
     }
     return summary;

@@ -1,11 +1,18 @@
 /* The sparse engine: selected inversion of H - shift S, on one symbolic factorisation. */
 #include "engines/sparse/sparse.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "base/memory.h"
 #include "base/simd.h"
-#include "base/view.h"
+
+static const char counting[] = "count levels";
+static const char inverting[] = "selected inversion";
+
+/* While |l_ij|^2 cond(S) stays below this, the inversion adds at most about 1e-11 to the bound on
+ * P by an estimate that costs nothing. Measuring its terms costs about a tenth of a shift. */
+static const double harmless_cancellation = 1e3;
 
 static fdgpu_status create(fdgpu_solver *solver, struct fd_device *device, fd_shape shape,
                            fd_engine **engine)
@@ -15,8 +22,11 @@ static fdgpu_status create(fdgpu_solver *solver, struct fd_device *device, fd_sh
         return FDGPU_ERROR_MEMORY;
     }
     sparse->base = (fd_engine){&fd_sparse_engine, solver, device, shape};
-    sparse->workers.sweeps[0] = fd_has_wide_vectors() ? &fd_one_lane_avx2 : &fd_one_lane;
-    sparse->workers.sweeps[1] = fd_has_wide_vectors() ? &fd_two_lanes_avx2 : &fd_two_lanes;
+    sparse->workers.builds =
+        fd_has_wide_vectors()
+            ? (fd_builds){&fd_one_lane_avx2, &fd_two_lanes_avx2, &fd_real_lanes_avx2}
+            : (fd_builds){&fd_one_lane, &fd_two_lanes, &fd_real_lanes};
+    sparse->workers.largest_overlap = sparse->overlap.inverse_norm = 1;
     sparse->workers.pencil.structure = &sparse->structure;
     sparse->workers.pencil.is_complex = shape.is_complex;
     *engine = &sparse->base;
@@ -37,115 +47,125 @@ static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, 
     const double start = fd_seconds();
     const double sign = side == FD_BELOW_SPECTRUM ? 1 : -1;
     fd_job job = {.system = {.hamiltonian = sign, .overlap = -sign * energy, .is_test = true}};
-    FD_TRY(fd_workers_run(engine->solver, &sparse->workers, 1, &job, NULL));
+    FD_TRY(fd_workers_run(engine->solver, &sparse->workers, (fd_run){counting, 1, &job}));
     *definite = job.pivots.positive == engine->shape.size;
-    fd_record_step(engine->solver, "count levels", start);
+    fd_record_step(engine->solver, counting, start);
     return FDGPU_OK;
 }
 
-/* The inversion is not backward stable. Behind a pivot d it sums terms of size |l|^2 |G|, with
- * |l|^2 up to growth/|d|, and their rounding equals a backward error of growth/(|d| |G|). That is
- * the larger one where a pivot is small although no level is near the shift. The root mean square
- * of 1/|e - shift| stands in for |G|, which it cannot exceed. */
-static double amplification(const fd_sparse *sparse, const fd_job *job)
+/* Takahashi's recurrence is not backward stable: it sums terms l_ij G_ik l_kj, which may be far
+ * larger than any entry of G. Where they were not measured, |l|^2 is at most growth/|d|, and an
+ * entry of G at most |S^-1|/|e - shift| for the nearest level, which the trace bounds. */
+static double cancellation(const fd_sparse *sparse, const fd_job *job)
 {
-    const double height = -cimag(job->system.overlap);
-    if (height == 0 || job->trace == 0) { /* a definite system, or one not inverted */
-        return 1;
+    double terms = job->terms;
+    if (terms == 0) {
+        const double height = -cimag(job->system.overlap);
+        const double nearest = height > 0
+                                   ? fmin(sqrt(fabs(cimag(job->trace))) / sqrt(height), 1 / height)
+                                   : cabs(job->trace);
+        terms = job->growth.largest / job->pivots.least * sparse->overlap.inverse_norm * nearest;
     }
-    const double size = (double)sparse->base.shape.size;
-    const double norm =
-        fmax(sqrt(fabs(cimag(job->trace)) / size) / sqrt(height), cabs(job->trace) / size);
-    return fmax(1, sparse->workers.largest_overlap / (job->pivots.least * norm));
+    return terms * sparse->workers.largest_overlap;
 }
 
-static fdgpu_status report(const fd_sparse *sparse, const fd_job *job, fd_resolvent *result)
+static bool has_broken_down(const fd_job *job)
 {
-    const double complex logarithm = job->pivots.log_sum;
-    if (!isfinite(cabs(logarithm) + cabs(job->trace) + job->growth)) {
-        return FD_FAIL(sparse->base.solver, FDGPU_ERROR_NUMERICAL,
-                       "the sparse factorisation broke down at the shift %g%+gi",
-                       -creal(job->system.overlap), -cimag(job->system.overlap));
-    }
-    *result = (fd_resolvent){job->trace, logarithm - sparse->overlap_log_determinant,
-                             job->growth * amplification(sparse, job) * sparse->inverse_norm};
-    return FDGPU_OK;
+    return !isfinite(cabs(job->pivots.log_sum) + cabs(job->trace) + job->growth.largest);
 }
 
-/* With a `stage` it inverts, and needs the weights. */
-static fdgpu_status run_shifts(fd_sparse *sparse, fd_pole_sum sum, const char *stage,
-                               fd_resolvent *results)
+static fd_resolvent result_of(const fd_sparse *sparse, const fd_job *job)
 {
-    fdgpu_solver *solver = sparse->base.solver;
-    const double start = fd_seconds();
-    fd_job *jobs = fd_allocate(solver, sum.count, sizeof *jobs, "the shifts");
-    if (!jobs) {
-        return FDGPU_ERROR_MEMORY;
-    }
-    for (int i = 0; i < sum.count; i++) {
-        const double complex weight = stage ? sum.weights[i] : 0;
-        jobs[i].system = (fd_system){1, -sum.shifts[i], 0, {weight, weight * sum.shifts[i]}, false};
-    }
-    fdgpu_status status = fd_workers_run(solver, &sparse->workers, sum.count, jobs, stage);
-    for (int i = 0; i < sum.count && status == FDGPU_OK; i++) {
-        status = report(sparse, &jobs[i], &results[i]);
-    }
-    free(jobs);
-    fd_record_step(solver, stage ? "selected inversion" : "count levels", start);
-    return status;
+    return (fd_resolvent){.trace = job->trace,
+                          .log_determinant = job->pivots.log_sum - sparse->overlap.log_determinant,
+                          .growth = fd_overlap_magnify(&sparse->overlap, job->growth)};
+}
+
+/* An imaginary part that is lost in the rounding of H - shift S is dropped. The system is then
+ * Hermitian, at a quarter of the work for a real pencil and half for a complex one. */
+static double complex counting_shift(const fd_sparse *sparse, double complex shift)
+{
+    const double scale = sparse->workers.largest_hamiltonian * sparse->overlap.inverse_norm;
+    return cimag(shift) <= DBL_EPSILON * (scale + fabs(creal(shift))) ? creal(shift) : shift;
 }
 
 static fdgpu_status factor(fd_engine *engine, int count, const double complex *shifts,
                            fd_resolvent *results)
 {
-    return run_shifts((fd_sparse *)engine, (fd_pole_sum){count, shifts, NULL}, NULL, results);
+    fd_sparse *sparse = (fd_sparse *)engine;
+    const double start = fd_seconds();
+    fd_job *jobs = fd_allocate(engine->solver, count, sizeof *jobs, "the shifts");
+    if (!jobs) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    for (int i = 0; i < count; i++) {
+        jobs[i] = (fd_job){.system = {1, -counting_shift(sparse, shifts[i])}};
+    }
+    const fdgpu_status status =
+        fd_workers_run(engine->solver, &sparse->workers, (fd_run){counting, count, jobs});
+    for (int i = 0; i < count && status == FDGPU_OK; i++) {
+        results[i] = has_broken_down(&jobs[i]) ? (fd_resolvent){.growth = INFINITY}
+                                               : result_of(sparse, &jobs[i]);
+    }
+    free(jobs);
+    fd_record_step(engine->solver, counting, start);
+    return status;
+}
+
+static fdgpu_status report(const fd_sparse *sparse, const fd_job *job, fd_resolvent *result)
+{
+    if (has_broken_down(job)) {
+        return FD_FAIL(sparse->base.solver, FDGPU_ERROR_NUMERICAL,
+                       "the sparse factorisation, which does not pivot, broke down at the shift "
+                       "%g%+gi: raise kT, or use the band or lu engine",
+                       -creal(job->system.overlap), -cimag(job->system.overlap));
+    }
+    if (result) {
+        *result = result_of(sparse, job);
+        result->cancellation = cancellation(sparse, job);
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_sparse_sum(fd_sparse *sparse, const fd_pole_sum *sum, bool density,
+                           bool energy_density, fd_resolvent *results)
+{
+    fdgpu_solver *solver = sparse->base.solver;
+    const double start = fd_seconds();
+    fd_job *jobs = fd_allocate(solver, sum->count, sizeof *jobs, "the shifts");
+    if (!jobs) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    for (int i = 0; i < sum->count; i++) {
+        jobs[i] = (fd_job){.system = {1, -sum->shifts[i], {sum->weights[i]}}};
+        jobs[i].system.weights[density] = sum->weights[i] * sum->shifts[i];
+    }
+    const double condition = sparse->workers.largest_overlap * sparse->overlap.inverse_norm;
+    const fd_run run = {inverting,
+                        sum->count,
+                        jobs,
+                        .inverts = true,
+                        .sums = density + energy_density,
+                        .harmless_multiplier = harmless_cancellation / condition};
+    fdgpu_status status = fd_workers_run(solver, &sparse->workers, run);
+    for (int i = 0; i < sum->count && status == FDGPU_OK; i++) {
+        status = report(sparse, &jobs[i], results ? &results[i] : NULL);
+    }
+    sparse->energy_density = energy_density && status == FDGPU_OK ? density : FD_NOT_SUMMED;
+    sparse->has_overlap_term = false;
+    free(jobs);
+    fd_record_step(solver, inverting, start);
+    return status;
 }
 
 static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resolvent *results)
 {
-    return run_shifts((fd_sparse *)engine, *sum, "selected inversion", results);
-}
-
-/* W's last term, 2 Re(sum_i w_i) S^-1. */
-static void add_overlap_inverse(const fd_sparse *sparse, const fd_pole_sum *sum, fd_values values)
-{
-    double weight = 0;
-    for (int i = 0; i < sum->count; i++) {
-        weight += 2 * creal(sum->weights[i]);
-    }
-    const int64_t width = fd_width(values.is_complex);
-    if (sparse->pencil.overlap) {
-        for (int64_t k = 0; k < sparse->structure.entries * width; k++) {
-            values.data[k] += weight * sparse->overlap_inverse.data[k];
-        }
-    } else {
-        for (int64_t j = 0; j < sparse->structure.size; j++) {
-            values.data[j * width] += weight;
-        }
-    }
-}
-
-static fdgpu_status collect(fd_engine *engine, const fd_pole_sum *sum, double *observable)
-{
-    const fd_sparse *sparse = (fd_sparse *)engine;
-    const fd_pencil *pencil = &sparse->pencil;
-    const double start = fd_seconds();
-    const fd_values density = fd_workers_sum(&sparse->workers, FD_DENSITY);
-    if (pencil->density) {
-        fd_values_write(&sparse->structure, density, pencil->density);
-    }
-    *observable =
-        pencil->observable ? fd_values_trace(&sparse->structure, density, pencil->observable) : 0;
-    if (pencil->energy_density) {
-        const fd_values energy_density = fd_workers_sum(&sparse->workers, FD_ENERGY_DENSITY);
-        add_overlap_inverse(sparse, sum, energy_density);
-        fd_values_write(&sparse->structure, energy_density, pencil->energy_density);
-    }
-    fd_record_step(engine->solver, "write out", start);
-    return FDGPU_OK;
+    fd_sparse *sparse = (fd_sparse *)engine;
+    return fd_sparse_sum(sparse, sum, sparse->sums_density, sparse->sums_energy_density, results);
 }
 
 const fd_engine_ops fd_sparse_engine = {.takes_batches = false,
+                                        .keeps_overlap = true,
                                         .create = create,
                                         .destroy = destroy,
                                         .estimate = fd_sparse_estimate,
@@ -153,4 +173,5 @@ const fd_engine_ops fd_sparse_engine = {.takes_batches = false,
                                         .is_definite = is_definite,
                                         .factor = factor,
                                         .evaluate = evaluate,
-                                        .collect = collect};
+                                        .collect = fd_sparse_collect,
+                                        .recollect = fd_sparse_recollect};

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "matrix/entries.h"
 #include "matrix/matrix.h"
 
@@ -71,14 +72,15 @@ static inline void visit_all(const fdgpu_matrix *matrix, visitor *receive, visit
     }
 }
 
-static double *address(fd_values values, int64_t entry)
+fdgpu_status fd_values_reserve(fdgpu_solver *solver, const fd_structure *structure, bool is_complex,
+                               fd_values *values)
 {
-    return values.data + entry * fd_width(values.is_complex);
-}
-
-static double complex value_of(fd_values values, int64_t entry)
-{
-    return fd_load(address(values, entry), values.is_complex);
+    if (!values->data) {
+        *values = (fd_values){fd_allocate(solver, structure->entries * fd_width(is_complex),
+                                          sizeof(double), "the entries on the pattern"),
+                              is_complex};
+    }
+    return values->data ? FDGPU_OK : FDGPU_ERROR_MEMORY;
 }
 
 static void mark(visit *state, int64_t entry, double complex value)
@@ -108,10 +110,26 @@ bool fd_has_pattern(const fd_structure *structure, int count, const fdgpu_matrix
     return entry == structure->entries && !state.has_stray;
 }
 
+bool fd_find_stray(const fd_structure *structure, const fdgpu_matrix *matrix, int64_t *row,
+                   int64_t *column)
+{
+    for (int64_t line = 0; line < matrix->size; line++) {
+        for (int64_t k = fd_first_entry(matrix, line); k < fd_first_entry(matrix, line + 1); k++) {
+            const fd_position at = fd_locate(matrix, line, k);
+            if (find_entry(structure, at.row, at.column) < 0) {
+                *row = at.row;
+                *column = at.column;
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 static void add_value(visit *state, int64_t entry, double complex value)
 {
-    fd_store(address(state->values, entry), state->values.is_complex,
-             value_of(state->values, entry) + value);
+    fd_store(state->values.data + entry * fd_width(state->values.is_complex),
+             state->values.is_complex, fd_value(state->values, entry) + value);
 }
 
 double fd_values_read(const fd_structure *structure, const fdgpu_matrix *matrix, fd_values values)
@@ -132,27 +150,49 @@ void fd_values_write(const fd_structure *structure, fd_values values, fdgpu_matr
     for (int64_t line = 0; line < matrix->size; line++) {
         for (int64_t k = fd_first_entry(matrix, line); k < fd_first_entry(matrix, line + 1); k++) {
             const fd_position at = fd_locate(matrix, line, k);
-            const double complex value = value_of(values, find_entry(structure, at.row, at.column));
+            const double complex value = fd_value(values, find_entry(structure, at.row, at.column));
             fd_set_from_lower(matrix, k, at, orient(structure, at.row, at.column, value));
         }
     }
 }
 
 /* Kahan's summation, because the terms of a lattice all round the same way. */
-static void add_product(visit *state, int64_t entry, double complex value)
+static void add_term(visit *state, double term)
 {
-    const double complex other = value_of(state->values, entry);
-    const double copies = entry < state->structure->size ? 1 : 2;
-    const double term =
-        copies * (creal(other) * creal(value) + cimag(other) * cimag(value)) + state->lost;
+    term += state->lost;
     const double sum = state->sum + term;
     state->lost = term - (sum - state->sum);
     state->sum = sum;
+}
+
+static void add_product(visit *state, int64_t entry, double complex value)
+{
+    const double complex other = fd_value(state->values, entry);
+    const double copies = entry < state->structure->size ? 1 : 2;
+    add_term(state, copies * (creal(other) * creal(value) + cimag(other) * cimag(value)));
 }
 
 double fd_values_trace(const fd_structure *structure, fd_values values, const fdgpu_matrix *matrix)
 {
     visit state = {.structure = structure, .values = values};
     visit_all(matrix, add_product, &state);
+    return state.sum;
+}
+
+double fd_values_product_trace(const fd_structure *structure, fd_values first, fd_values second)
+{
+    const int64_t width = fd_width(first.is_complex);
+    visit state = {0};
+    for (int64_t j = 0; j < structure->size; j++) {
+        double column = first.data[j * width];
+        if (second.data) {
+            column *= second.data[j * width];
+            for (int64_t k = structure->starts[j] * width; k < structure->starts[j + 1] * width;
+                 k++) {
+                column += 2 * first.data[k] * second.data[k];
+            }
+        }
+        add_term(&state, column);
+    }
     return state.sum;
 }

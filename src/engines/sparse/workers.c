@@ -1,14 +1,11 @@
 #include "engines/sparse/workers.h"
 
-#include <float.h>
 #include <math.h>
 #include <omp.h>
-#include <stdatomic.h>
 #include <string.h>
 
-#include "base/dense.h"
 #include "base/memory.h"
-#include "engines/sparse/sweeps/denormals.h"
+#include "engines/sparse/batch.h"
 
 /* Workers beyond the first are a luxury, and leave the rest of the memory to others. */
 static const double share_of_memory = 0.8;
@@ -37,20 +34,16 @@ double fd_worker_bytes(const fd_structure *structure, bool is_complex, int lanes
                              (double)(sums * sum_doubles(structure, is_complex)));
 }
 
-double fd_room_for(double bytes)
+double fd_room_for(const fdgpu_solver *solver, double bytes)
 {
-    return bytes < FD_SMALL_NEED ? INFINITY : fd_memory_available();
+    return bytes < FD_SMALL_NEED ? INFINITY : fd_memory_share(solver);
 }
 
 static double *sum_of(const fd_workers *workers, int worker, int sum)
 {
     const fd_batch *pencil = &workers->pencil;
-    if (!workers->keeps[sum]) {
-        return NULL;
-    }
-    const bool is_second = sum == FD_ENERGY_DENSITY && workers->keeps[FD_DENSITY];
     return workers->spaces[worker] + sweep_doubles(pencil->structure, workers->lanes) +
-           (is_second ? sum_doubles(pencil->structure, pencil->is_complex) : 0);
+           sum * sum_doubles(pencil->structure, pencil->is_complex);
 }
 
 fd_values fd_workers_sum(const fd_workers *workers, int sum)
@@ -64,13 +57,12 @@ static fdgpu_status hire(fdgpu_solver *solver, fd_workers *workers, int wanted)
     if (wanted <= workers->count) {
         return FDGPU_OK;
     }
-    const double bytes =
-        fd_worker_bytes(workers->pencil.structure, workers->pencil.is_complex, workers->lanes,
-                        workers->keeps[FD_DENSITY] + workers->keeps[FD_ENERGY_DENSITY]);
+    const double bytes = fd_worker_bytes(workers->pencil.structure, workers->pencil.is_complex,
+                                         workers->lanes, workers->sums);
     if (workers->count == 0) { /* other blocks may have taken the memory since the load */
         FD_TRY(fd_require_memory(solver, bytes, "the sparse factorisation"));
     }
-    const double affordable = share_of_memory * fd_room_for(wanted * bytes) / bytes;
+    const double affordable = share_of_memory * fd_room_for(solver, wanted * bytes) / bytes;
     wanted = (int)fmax(1, fmin(wanted, workers->count + affordable));
     double **spaces = fd_reallocate(solver, workers->spaces, wanted, sizeof *spaces, "the workers");
     if (!spaces) {
@@ -85,112 +77,79 @@ static fdgpu_status hire(fdgpu_solver *solver, fd_workers *workers, int wanted)
     return FDGPU_OK;
 }
 
+/* Each side of a product for BLAS has FD_BLAS_SIDE rows at least, and two sides share a front. The
+ * probe takes the fractions of the squares' multiples of the golden ratio, which follow no pattern
+ * that a faulty product could share. */
+static fdgpu_status prepare_for_blas(fdgpu_solver *solver, fd_workers *workers, int threads)
+{
+    if (threads <= workers->buffers ||
+        workers->pencil.structure->largest_front / 2 < FD_BLAS_SIDE) {
+        return FDGPU_OK;
+    }
+    free(workers->probe);
+    const int64_t doubles =
+        (int64_t)threads * FD_BLAS_BUFFERS + (int64_t)(sizeof(fd_probe) / sizeof(double));
+    fd_probe *probe = fd_allocate(solver, doubles, sizeof(double), "the products");
+    workers->probe = probe;
+    workers->buffers = probe ? threads : 0;
+    if (!probe) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    const double golden_ratio = (1 + sqrt(5)) / 2;
+    for (int i = 0; i < 2 * FD_BLAS_PATCH; i++) {
+        const double multiple = golden_ratio * i * i;
+        probe->weights[i] = 1 + (multiple - floor(multiple));
+        probe->turned[i ^ 1] = i % 2 ? probe->weights[i] : -probe->weights[i];
+    }
+    return FDGPU_OK;
+}
+
 void fd_workers_release(fd_workers *workers)
 {
     while (workers->count > 0) {
         free(workers->spaces[--workers->count]);
     }
     free(workers->spaces);
+    free(workers->probe);
     workers->spaces = NULL;
+    workers->probe = NULL;
+    workers->buffers = 0;
 }
 
-/* The power of two that brings the system's largest entry to about 1. */
-static double scale_of(const fd_workers *workers, const fd_system *system)
-{
-    const double largest = fabs(system->hamiltonian) * workers->largest_hamiltonian +
-                           cabs(system->overlap) * workers->largest_overlap +
-                           fabs(system->identity);
-    return largest > DBL_MIN / DBL_EPSILON ? ldexp(1, -ilogb(largest)) : 1;
-}
-
-static fd_system scaled(fd_system system, double scale)
-{
-    return (fd_system){scale * system.hamiltonian,
-                       scale * system.overlap,
-                       scale * system.identity,
-                       {scale * system.weights[0], scale * system.weights[1]},
-                       system.is_test};
-}
-
-/* Takes `count` jobs side by side. A complex one fills both lanes. */
-static void run_batch(const fd_workers *workers, int worker, int count, fd_job *jobs, bool inverts)
+/* `done` counts the jobs of all workers. */
+static void run_share(fd_workers *workers, const fd_run *run, int worker, int active,
+                      atomic_int *done)
 {
     fd_batch batch = workers->pencil;
-    const int64_t size = batch.structure->size;
-    const int64_t lanes = batch.is_complex ? 2 : count;
+    batch.watch = &workers->watch;
+    batch.probe = workers->probe;
+    batch.buffers = workers->probe ? (double *)(workers->probe + 1) : NULL;
     batch.pivots = workers->spaces[worker];
-    batch.factor = batch.pivots + 2 * lanes * size;
-    batch.stack = batch.factor + 2 * lanes * batch.structure->factor_size;
-    for (int sum = 0; sum < FD_SUMS; sum++) {
+    for (int sum = 0; sum < run->sums; sum++) {
         batch.sums[sum] = sum_of(workers, worker, sum);
-    }
-    double scales[FD_MOST_LANES];
-    for (int lane = 0; lane < FD_MOST_LANES; lane++) {
-        scales[lane] = scale_of(workers, &jobs[lane % count].system);
-        batch.systems[lane] = scaled(jobs[lane % count].system, scales[lane]);
-    }
-
-    double growth[FD_MOST_LANES] = {0};
-    double complex traces[FD_MOST_LANES] = {0};
-    const unsigned mode = fd_flush_denormals();
-    const int64_t pivots = workers->sweeps[lanes - 1]->factor(&batch, growth);
-    if (inverts) {
-        workers->sweeps[lanes - 1]->invert(&batch, traces);
-    }
-    for (int64_t lane = 0; lane < count && lane < FD_MOST_LANES; lane++) {
-        fd_job *job = &jobs[lane];
-        job->pivots = fd_summarise_pivots(batch.pivots + 2 * lane, pivots, 2 * lanes);
-        job->pivots.log_sum -= (double)size * log(scales[lane]);
-        job->pivots.least /= scales[lane];
-        job->growth = (batch.is_complex ? fmax(growth[0], growth[1]) : growth[lane]) / scales[lane];
-        job->trace = traces[lane] * scales[lane];
-    }
-    fd_restore_denormals(mode);
-}
-
-typedef struct {
-    fdgpu_solver *solver;
-    const fd_workers *workers;
-    int active; /* workers */
-    int count;
-    fd_job *jobs;
-    const char *stage;
-    atomic_int done;
-    atomic_bool cancelled;
-} run;
-
-static void run_share(run *task, int worker)
-{
-    const fd_batch *pencil = &task->workers->pencil;
-    for (int sum = 0; sum < FD_SUMS && task->stage; sum++) {
-        double *values = sum_of(task->workers, worker, sum);
-        if (values) {
-            memset(values, 0,
-                   (size_t)sum_doubles(pencil->structure, pencil->is_complex) * sizeof *values);
-        }
+        memset(batch.sums[sum], 0,
+               (size_t)sum_doubles(batch.structure, batch.is_complex) * sizeof(double));
     }
     /* Rounding up gives the caller's thread, which reports the progress, a largest share. */
-    int next = (int)ceil((double)task->count * worker / task->active);
-    const int end = (int)ceil((double)task->count * (worker + 1) / task->active);
-    while (next < end && !task->cancelled) {
-        const int count = !pencil->is_complex && end - next > 1 ? task->workers->lanes : 1;
-        run_batch(task->workers, worker, count, task->jobs + next, task->stage != NULL);
+    int next = (int)ceil((double)run->count * worker / active);
+    const int end = (int)ceil((double)run->count * (worker + 1) / active);
+    while (next < end && !fd_watch_stops(batch.watch)) {
+        const int count = fd_run_batch(workers, run, batch, next, end);
         next += count;
-        const double fraction =
-            (double)(atomic_fetch_add(&task->done, count) + count) / task->count;
-        if (task->stage && omp_get_thread_num() == 0) {
-            task->cancelled = fd_progress(task->solver, task->stage, fraction) != FDGPU_OK;
+        const double fraction = (double)(atomic_fetch_add(done, count) + count) / run->count;
+        if (run->inverts) {
+            fd_watch_report(batch.watch, fraction);
         }
     }
 }
 
 /* In a fixed order, so that a run repeats to the last bit. */
-static void add_up_sums(const fd_workers *workers, int active)
+static void add_up_sums(const fd_workers *workers, int sums, int active)
 {
     const int64_t doubles = sum_doubles(workers->pencil.structure, workers->pencil.is_complex);
-    for (int sum = 0; sum < FD_SUMS; sum++) {
+    for (int sum = 0; sum < sums; sum++) {
         double *total = sum_of(workers, 0, sum);
-        for (int worker = 1; total && worker < active; worker++) {
+        for (int worker = 1; worker < active; worker++) {
             const double *part = sum_of(workers, worker, sum);
 #pragma omp for schedule(static) nowait
             for (int64_t k = 0; k < doubles; k++) {
@@ -200,26 +159,37 @@ static void add_up_sums(const fd_workers *workers, int active)
     }
 }
 
-fdgpu_status fd_workers_run(fdgpu_solver *solver, fd_workers *workers, int count, fd_job *jobs,
-                            const char *stage)
+/* Two real systems cost one worker no more than one does. */
+static int shares_of(const fd_workers *workers, const fd_run *run)
+{
+    const bool is_real =
+        !workers->pencil.is_complex && run->count > 0 && cimag(run->jobs[0].system.overlap) == 0;
+    return is_real && !run->inverts ? (run->count + 1) / 2 : run->count;
+}
+
+fdgpu_status fd_workers_run(fdgpu_solver *solver, fd_workers *workers, fd_run run)
 {
     const fd_structure *structure = workers->pencil.structure;
-    const bool is_threaded = count * structure->seconds > threaded_seconds &&
-                             (count > 1 || structure->largest_front > SHARED_FRONT);
+    const int shares = shares_of(workers, &run);
+    const bool is_threaded = shares * structure->seconds > threaded_seconds &&
+                             (shares > 1 || structure->largest_front > SHARED_FRONT);
     const int threads = is_threaded ? omp_get_max_threads() : 1;
-    const int wanted = count > 0 && count < threads ? count : threads;
+    const int wanted = shares > 0 && shares < threads ? shares : threads;
+    FD_TRY(prepare_for_blas(solver, workers, threads));
     FD_TRY(hire(solver, workers, wanted));
     const int active = wanted < workers->count ? wanted : workers->count;
-    run task = {solver, workers, active, count, jobs, stage, 0, false};
+    atomic_int done = 0;
+    fd_watch_start(&workers->watch, solver, run.stage);
 #pragma omp parallel num_threads(threads)
     {
+        /* In a team of one, BLAS would start a team of its own, and may wait for ever for threads
+         * that OpenMP does not grant. The setting ends with the region. */
+        omp_set_num_threads(1);
         for (int worker = omp_get_thread_num(); worker < active; worker += omp_get_num_threads()) {
-            run_share(&task, worker);
+            run_share(workers, &run, worker, active, &done);
         }
 #pragma omp barrier
-        if (stage) {
-            add_up_sums(workers, active);
-        }
+        add_up_sums(workers, run.sums, active);
     }
-    return task.cancelled ? FDGPU_ERROR_CANCELLED : FDGPU_OK;
+    return fd_watch_status(&workers->watch);
 }

@@ -8,14 +8,22 @@
 #include <xmmintrin.h>
 #endif
 
-/* Returns the thread's mode, for fd_restore_denormals. */
+/* The thread's mode, for fd_restore_denormals. */
+static inline unsigned fd_denormal_mode(void)
+{
+#ifdef __SSE2__
+    return _mm_getcsr();
+#else
+    return 0;
+#endif
+}
+
+/* Returns the mode that held before. */
 static inline unsigned fd_flush_denormals(void)
 {
-    unsigned mode = 0;
+    const unsigned mode = fd_denormal_mode();
 #ifdef __SSE2__
-    mode = _mm_getcsr();
-    /* A test of definiteness may divide by zero, whatever the caller traps. */
-    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_MASK_MASK);
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
 #endif
     return mode;
 }

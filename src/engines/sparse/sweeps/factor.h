@@ -13,18 +13,10 @@ typedef struct {
     block lower;   /* A, which becomes L */
     block upper;   /* becomes D L^T */
     entry *pivots; /* becomes D */
-    entry *growth; /* of each row: sum_k |l_ik|^2 |d_k|, spread over the two parts */
+    entry *growth; /* of each row: sum_k |l_ik|^2 |d_k|, spread over the parts */
     bool is_complex;
+    const fd_batch *batch;
 } panel;
-
-FD_INLINE entry modulus(entry square)
-{
-    entry root = square;
-    for (int part = 0; part < 2 * LANES; part++) {
-        root[part] = sqrt(square[part]);
-    }
-    return root;
-}
 
 /* Subtracts the j columns before it from column j, and divides by the pivot. */
 FD_INLINE void eliminate_column(panel p, int j)
@@ -36,11 +28,10 @@ FD_INLINE void eliminate_column(panel p, int j)
         pivot = minus_product(pivot, *at(p.lower, j, k), above[k]);
     }
     pivot = on_diagonal(pivot, p.is_complex);
-    const entry square = sum_of_parts(pivot * pivot);
-    const entry inverse = pivot * in_all_lanes(1, -1) / square;
-    const entry size = modulus(square);
+    const entry inverse = reciprocal(pivot);
+    const entry size = modulus(pivot);
     p.pivots[j] = pivot;
-    p.growth[j] += 0.5 * size;
+    p.growth[j] += size / WIDTH;
     *at(p.lower, j, j) = inverse;
 
     const multiplier scale = prepare(inverse);
@@ -59,8 +50,8 @@ FD_INLINE void eliminate_column(panel p, int j)
 /* C -= L D L^T, from the first `done` columns, for `columns` of those after them. */
 FD_INLINE void update_after(const panel *p, int64_t done, int64_t columns, block c, bool adds)
 {
-    multiply((product){p->rows - done, columns, done, from(p->lower, done, 0),
-                       from(p->upper, 0, done), c, .adds = adds, .lower = true});
+    multiply(p->batch, (product){p->rows - done, columns, done, from(p->lower, done, 0),
+                                 from(p->upper, 0, done), c, .adds = adds, .lower = true});
 }
 
 static void factor_columns(const panel *p, int64_t columns)
@@ -76,7 +67,8 @@ static void factor_columns(const panel *p, int64_t columns)
     }
     const int64_t half = first_half(columns);
     const panel rest = {p->rows - half,   from(p->lower, half, half), from(p->upper, half, half),
-                        p->pivots + half, p->growth + half,           p->is_complex};
+                        p->pivots + half, p->growth + half,           p->is_complex,
+                        p->batch};
     factor_columns(p, half);
     update_after(p, half, columns - half, rest.lower, true);
     factor_columns(&rest, columns - half);
@@ -122,7 +114,8 @@ static void factor_supernode(const fd_batch *batch, const coefficients *lanes,
                      .upper = {scratch + rows, node->pivots},
                      .pivots = (entry *)batch->pivots + node->first,
                      .growth = scratch,
-                     .is_complex = batch->is_complex};
+                     .is_complex = batch->is_complex,
+                     .batch = batch};
     memset(p.lower.data, 0, (size_t)(rows * node->pivots) * sizeof(entry));
     memset(p.growth, 0, (size_t)rows * sizeof(entry));
     form_panel(batch, lanes, node, p.lower.data);
@@ -141,26 +134,34 @@ static void factor_supernode(const fd_batch *batch, const coefficients *lanes,
     }
 }
 
-static int64_t factor_sweep(const fd_batch *batch, double *growth)
+static int64_t factor_sweep(const fd_batch *batch, fd_row_sizes *growth)
 {
     const fd_structure *structure = batch->structure;
     const coefficients lanes = coefficients_of(batch);
     const entry *pivots = (entry *)batch->pivots;
     const entry *of_rows = (entry *)batch->stack + structure->scratch;
-    double largest[LANES] = {0};
+    entry largest = {0};
+    entry weighted = {0};
+    entry total = {0};
     int64_t done = 0;
     bool has_failed = false;
-    for (int32_t s = 0; s < structure->supernode_count && !has_failed; s++) {
+    for (int32_t s = 0; s < structure->supernode_count && !has_failed && !fd_stops_at(batch, s);
+         s++) {
         factor_supernode(batch, &lanes, &structure->supernodes[s]);
         for (int32_t j = 0; j < structure->supernodes[s].pivots; j++, done++) {
             has_failed |= batch->systems[0].is_test && !(pivots[done][0] > 0);
-            for (int lane = 0; lane < LANES; lane++) {
-                const double row = of_rows[j][2 * lane] + of_rows[j][2 * lane + 1];
-                largest[lane] = row > largest[lane] ? row : largest[lane];
+            const entry row = sum_of_parts(of_rows[j]);
+            largest = larger_parts(largest, row);
+            if (batch->row_weights) {
+                weighted = larger_parts(weighted, row * batch->row_weights[done]);
+                total += row * batch->row_weights[done];
             }
         }
     }
-    memcpy(growth, largest, sizeof largest);
+    for (int lane = 0; lane < LANES; lane++) {
+        const int part = WIDTH * lane;
+        growth[lane] = (fd_row_sizes){largest[part], weighted[part], total[part]};
+    }
     return done;
 }
 

@@ -15,11 +15,13 @@ typedef struct {
     block inverse;
     block factor;
     bool is_complex;
+    const fd_batch *batch;
 } front;
 
 FD_INLINE front front_from(const front *f, int64_t pivot)
 {
-    return (front){from(f->inverse, pivot, pivot), from(f->factor, pivot, pivot), f->is_complex};
+    return (front){from(f->inverse, pivot, pivot), from(f->factor, pivot, pivot), f->is_complex,
+                   f->batch};
 }
 
 /* Subtracts from column j the terms of the `terms` columns after it, and mirrors the result. */
@@ -55,7 +57,8 @@ static void finish_rows(const front *f, int64_t columns, int64_t begin, int64_t 
     const int64_t half = first_half(columns);
     const front rest = front_from(f, half);
     finish_rows(&rest, columns - half, begin - half, end - half);
-    multiply((product){end - begin, half, columns - half, from(f->inverse, begin, half),
+    multiply(f->batch,
+             (product){end - begin, half, columns - half, from(f->inverse, begin, half),
                        from(f->factor, half, 0), from(f->inverse, begin, 0), .adds = true});
     finish_rows(f, half, begin, end);
 }
@@ -97,11 +100,11 @@ static void finish_triangle(const front *f, int64_t columns)
 static void extend_inverse(const front *f, int64_t columns, int64_t known, bool adds)
 {
     const block l = from(f->factor, columns, 0);
-    multiply((product){known, columns, known, from(f->inverse, columns, columns), l,
-                       from(f->inverse, columns, 0), .adds = adds});
+    multiply(f->batch, (product){known, columns, known, from(f->inverse, columns, columns), l,
+                                 from(f->inverse, columns, 0), .adds = adds});
     finish_rows(f, columns, columns, columns + known);
-    multiply((product){columns, columns, known, from(f->inverse, 0, columns), l, f->inverse,
-                       .adds = adds, .lower = true});
+    multiply(f->batch, (product){columns, columns, known, from(f->inverse, 0, columns), l,
+                                 f->inverse, .adds = adds, .lower = true});
     finish_triangle(f, columns);
 }
 
@@ -122,20 +125,52 @@ static void take_from_parent(const fd_batch *batch, const fd_supernode *node, bl
     }
 }
 
-static void invert_sweep(const fd_batch *batch, double complex *traces)
+/* The sum of (m_i |G_ik| m_k)^2 over a front, where m_i is the largest |l_ij| in row i, or 1. It
+ * bounds that of the terms l_ij G_ik l_kj behind a diagonal entry, and G_ik l_kj behind any other.
+ * The squares of the m_i replace the first column of L, which has served its purpose. */
+static entry squared_terms(const front *f, int64_t pivots, int64_t rows)
+{
+    entry *squares = f->factor.data;
+    const entry one = (entry){0} + 1;
+    squares[0] = one;
+    for (int64_t j = 0; j < pivots; j++) {
+        for (int64_t i = j + 1; i < rows; i++) {
+            const entry square = squared_modulus(*at(f->factor, i, j));
+            squares[i] = larger_parts(j == 0 ? one : squares[i], square);
+        }
+    }
+    entry total = {0};
+    for (int64_t k = 0; k < rows; k++) {
+        entry column = {0};
+        for (int64_t i = k; i < rows; i++) {
+            const entry g = *at(f->inverse, i, k);
+            column += mirror(squares[i], LANES > 1 && f->is_complex) * g * g; /* U's on the left */
+        }
+        total += sum_of_parts(column) * squares[k];
+    }
+    return total + mirror(total, LANES > 1 && f->is_complex);
+}
+
+static void invert_sweep(const fd_batch *batch, double complex *traces, double *terms)
 {
     const coefficients lanes = coefficients_of(batch);
     entry trace = {0};
     entry lost = {0}; /* Kahan's summation */
-    for (int32_t s = batch->structure->supernode_count - 1; s >= 0; s--) {
+    entry largest = {0};
+    for (int32_t s = batch->structure->supernode_count - 1; s >= 0 && !fd_stops_at(batch, s); s--) {
         const fd_supernode *node = &batch->structure->supernodes[s];
         const block inverse = inverse_of(batch, node);
-        const front f = {
-            inverse, {(entry *)batch->factor + node->panel, inverse.stride}, batch->is_complex};
+        const front f = {inverse,
+                         {(entry *)batch->factor + node->panel, inverse.stride},
+                         batch->is_complex,
+                         batch};
         if (node->parent >= 0) {
             take_from_parent(batch, node, from(inverse, node->pivots, node->pivots));
         }
         extend_inverse(&f, node->pivots, node->below, false);
+        if (terms) {
+            largest = larger_parts(largest, squared_terms(&f, node->pivots, inverse.stride));
+        }
 
         const entry term = harvest_front(batch, &lanes, node, inverse.data) + lost;
         const entry sum = trace + term;
@@ -143,7 +178,10 @@ static void invert_sweep(const fd_batch *batch, double complex *traces)
         trace = sum;
     }
     for (int lane = 0; lane < LANES; lane++) {
-        traces[lane] = trace[2 * lane] + trace[2 * lane + 1] * I;
+        traces[lane] = lane_of(trace, lane);
+        if (terms) {
+            terms[lane] = sqrt(largest[WIDTH * lane]);
+        }
     }
 }
 

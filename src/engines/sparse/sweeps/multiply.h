@@ -2,31 +2,18 @@
 #ifndef FD_SPARSE_MULTIPLY_H
 #define FD_SPARSE_MULTIPLY_H
 
-#include "base/blas.h"
+#include "engines/sparse/sweeps/checked_blas.h"
 #include "engines/sparse/sweeps/denormals.h"
-#include "engines/sparse/sweeps/tile.h"
 
 /* Sizes that were fastest in bench/sparse on Zen 3. */
 enum {
-    TINY_VOLUME = 16,       /* products up to which plain loops are faster than tiles */
-    PATCH = 192 / LANES,    /* rows and columns of the part of C that one thread takes */
-    CACHED_DEPTH = 96,      /* so that a patch's part of B stays in the second cache */
-    COPY_COLUMNS = 24,      /* from here on, a contiguous copy of a tile's rows of A pays */
-    BLAS_VOLUME = 32768,    /* products from which one lane goes to BLAS */
-    BLAS_TRIANGLE = 24,     /* columns of a triangle that BLAS takes as a square */
-    SHARED_VOLUME = 1 << 20 /* products from which idle threads are worth waking */
+    TINY_VOLUME = 16,              /* products up to which plain loops are faster than tiles */
+    SMALL_VOLUME = 32768,          /* products below which the operands stay in the first cache */
+    PATCH = 384 / (WIDTH * LANES), /* rows and columns of the part of C that one thread takes */
+    CACHED_DEPTH = 96,             /* so that a patch's part of B stays in the second cache */
+    COPY_COLUMNS = 24,             /* from here on, a contiguous copy of a tile's rows of A pays */
+    SHARED_VOLUME = 1 << 20        /* products from which idle threads are worth waking */
 };
-
-typedef struct {
-    int64_t rows;
-    int64_t columns;
-    int64_t depth;
-    block a;
-    block b;
-    block c;
-    bool adds;  /* to what C holds */
-    bool lower; /* above its diagonal, C may be left with anything */
-} product;
 
 FD_INLINE void multiply_rows(int rows, int64_t first_row, const product *p, block a)
 {
@@ -41,7 +28,11 @@ FD_INLINE void multiply_rows(int rows, int64_t first_row, const product *p, bloc
         for (; j + TILE_COLUMNS <= columns; j += TILE_COLUMNS) {
             multiply_tile(rows, TILE_COLUMNS, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
         }
-        if (j < columns) {
+        if (TILE_COLUMNS > 2 && j + 2 <= columns) {
+            multiply_tile(rows, 2, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
+            j += 2;
+        }
+        for (; j < columns; j++) {
             multiply_tile(rows, 1, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
         }
     }
@@ -91,61 +82,77 @@ static product part_of(product p, int64_t row, int64_t column, int64_t rows, int
                      .lower = p.lower && row == column};
 }
 
-static fd_view as_view(block a, int64_t rows, int64_t columns)
-{
-    return (fd_view){(double *)a.data, rows, columns, a.stride, true};
-}
-
 static int64_t smaller(int64_t a, int64_t b)
 {
     return a < b ? a : b;
 }
 
-static void multiply_patch(product p)
+/* Real lanes do too little arithmetic to repay the copies that BLAS would need. */
+static bool suits_blas(const product *p)
 {
-    if (LANES > 1 || p.rows * p.columns * p.depth < BLAS_VOLUME) {
-        product slice = p;
-        int64_t done = 0;
-        for (int64_t slices = 1 + (p.depth - 1) / CACHED_DEPTH; slices > 0; slices--) {
-            slice.depth = (p.depth - done) / slices;
-            slice.a = from(p.a, 0, done);
-            slice.b = from(p.b, done, 0);
-            multiply_shallow(&slice);
-            slice.adds = true;
-            done += slice.depth;
-        }
-    } else if (p.lower && p.columns > BLAS_TRIANGLE) {
+    return WIDTH == 2 && smaller(smaller(p->rows, p->columns), p->depth) >= LANES * FD_BLAS_SIDE;
+}
+
+/* The longest of the fewest equal parts of `length` that are at most `most`, a multiple of NARROW.
+ */
+static int64_t even_part(int64_t length, int64_t most)
+{
+    const int64_t parts = (length + most - 1) / most;
+    return ((length + parts - 1) / parts + NARROW - 1) / NARROW * NARROW;
+}
+
+static void multiply_patch(const fd_batch *batch, product p)
+{
+    const bool uses_blas = suits_blas(&p);
+    if (uses_blas && p.lower) {
         const int64_t half = first_half(p.columns);
-        multiply_patch(part_of(p, 0, 0, half, half));
-        multiply_patch(part_of(p, half, 0, p.rows - half, half));
-        multiply_patch(part_of(p, half, half, p.rows - half, p.columns - half));
-    } else {
-        fd_gemm(-1, FD_PLAIN, as_view(p.a, p.rows, p.depth), FD_PLAIN,
-                as_view(p.b, p.depth, p.columns), p.adds, as_view(p.c, p.rows, p.columns));
+        multiply_patch(batch, part_of(p, 0, 0, half, half));
+        multiply_patch(batch, part_of(p, half, 0, p.rows - half, half));
+        multiply_patch(batch, part_of(p, half, half, p.rows - half, p.columns - half));
+        return;
+    }
+    const int64_t step = even_part(p.depth, uses_blas ? FD_BLAS_PATCH : CACHED_DEPTH);
+    product slice = p;
+    for (int64_t done = 0; done < p.depth; done += step) {
+        slice.depth = smaller(step, p.depth - done);
+        slice.a = from(p.a, 0, done);
+        slice.b = from(p.b, done, 0);
+        if (uses_blas) {
+            multiply_by_blas(batch, &slice);
+        } else {
+            multiply_shallow(&slice);
+        }
+        slice.adds = true;
     }
 }
 
-static void multiply_patch_at(product p, int64_t row, int64_t column)
+static void multiply_shared_patch(const fd_batch *batch, product p)
 {
     const unsigned mode = fd_flush_denormals();
-    multiply_patch(
-        part_of(p, row, column, smaller(PATCH, p.rows - row), smaller(PATCH, p.columns - column)));
+    if (!fd_watch_stops(batch->watch)) {
+        multiply_patch(batch, p);
+    }
     fd_restore_denormals(mode);
 }
 
 /* Patches are tasks, for threads that have no shift of their own. They are the same whoever runs
  * them, and so is the result. */
-static void multiply_large(product p)
+static void multiply_large(const fd_batch *batch, product p)
 {
-    if (p.rows <= PATCH && p.columns <= PATCH) {
-        multiply_patch(p);
+    const int64_t most = suits_blas(&p) ? FD_BLAS_PATCH : PATCH;
+    if (p.rows <= most && p.columns <= most) {
+        multiply_patch(batch, p);
         return;
     }
     const bool is_shared = p.rows * p.columns * p.depth >= SHARED_VOLUME;
-    for (int64_t column = 0; column < p.columns; column += PATCH) {
-        for (int64_t row = p.lower ? column : 0; row < p.rows; row += PATCH) {
+    const int64_t width = even_part(p.columns, most);
+    for (int64_t column = 0; column < p.columns; column += width) {
+        const int64_t columns = smaller(width, p.columns - column);
+        for (int64_t row = p.lower ? column : 0, rows = 0; row < p.rows; row += rows) {
+            const bool is_triangle = p.lower && row == column;
+            rows = smaller(is_triangle ? columns : even_part(p.rows - row, most), p.rows - row);
 #pragma omp task if (is_shared)
-            multiply_patch_at(p, row, column);
+            multiply_shared_patch(batch, part_of(p, row, column, rows, columns));
         }
     }
 #pragma omp taskwait
@@ -164,15 +171,15 @@ FD_INLINE void multiply_tiny(product p)
     }
 }
 
-FD_INLINE void multiply(product p)
+FD_INLINE void multiply(const fd_batch *batch, product p)
 {
     const int64_t volume = p.rows * p.columns * p.depth;
     if (volume <= TINY_VOLUME) {
         multiply_tiny(p);
-    } else if (p.depth <= CACHED_DEPTH && volume < BLAS_VOLUME) {
+    } else if (p.depth <= CACHED_DEPTH && volume < SMALL_VOLUME) {
         multiply_shallow(&p);
     } else {
-        multiply_large(p);
+        multiply_large(batch, p);
     }
 }
 

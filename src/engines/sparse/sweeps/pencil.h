@@ -8,8 +8,8 @@
 typedef struct {
     entry hamiltonian;
     multiplier overlap;
-    entry identity;
-    multiplier weights[FD_SUMS];
+    entry identity; /* the overlap's term, where S = I */
+    multiplier weights[FD_MOST_SUMS];
 } coefficients;
 
 static coefficients coefficients_of(const fd_batch *batch)
@@ -18,20 +18,13 @@ static coefficients coefficients_of(const fd_batch *batch)
     const fd_system *second = &batch->systems[LANES - 1];
     const entry hamiltonian = from_lanes(first->hamiltonian, second->hamiltonian);
     const entry overlap = from_lanes(first->overlap, second->overlap);
-    const entry identity = from_lanes(first->identity, second->identity);
     coefficients lanes = {.hamiltonian = prepare(hamiltonian).real,
                           .overlap = prepare(overlap),
-                          .identity = batch->overlap ? identity : identity + overlap};
-    for (int sum = 0; sum < FD_SUMS; sum++) {
+                          .identity = batch->overlap ? (entry){0} : overlap};
+    for (int sum = 0; sum < FD_MOST_SUMS; sum++) {
         lanes.weights[sum] = prepare(from_lanes(first->weights[sum], second->weights[sum]));
     }
     return lanes;
-}
-
-FD_INLINE entry load_value(const double *values, int64_t index, bool is_complex)
-{
-    return is_complex ? in_all_lanes(values[2 * index], values[2 * index + 1]) * ENTRY(1, 1, 1, -1)
-                      : in_all_lanes(values[index], 0);
 }
 
 FD_INLINE void form_entries(const fd_batch *batch, const coefficients *lanes, int64_t begin,
@@ -57,29 +50,16 @@ static void form_panel(const fd_batch *batch, const coefficients *lanes, const f
     form_entries(batch, lanes, starts[node->first], starts[end], (entry){0}, panel);
 }
 
-/* Entry (i, j) of w G + (w G)^H is w G_ij + conj(w G_ji). For a real pencil that is 2 Re(w G_ij).
- */
-FD_INLINE void add_to_sum(double *sum, int64_t index, entry term, bool is_complex)
-{
-    const double real = LANES == 1 ? term[0] : term[0] + term[2 * LANES - 2];
-    if (is_complex) {
-        sum[2 * index] += real;
-        sum[2 * index + 1] += term[1] - term[2 * LANES - 1];
-    } else {
-        sum[index] += 2 * real;
-    }
-}
-
 /* Returns the sum of S_ji G_ij. */
 FD_INLINE entry harvest_entries(const fd_batch *batch, const coefficients *lanes, int64_t begin,
                                 int64_t end, const entry *front)
 {
     const int64_t *offsets = batch->structure->offsets;
     const bool is_complex = batch->is_complex;
-    for (int sum = 0; sum < FD_SUMS; sum++) {
+    for (int sum = 0; sum < FD_MOST_SUMS; sum++) {
         const multiplier weight = lanes->weights[sum];
         for (int64_t k = begin; batch->sums[sum] && k < end; k++) {
-            add_to_sum(batch->sums[sum], k, times(front[offsets[k]], weight), is_complex);
+            add_with_adjoint(batch->sums[sum], k, times(front[offsets[k]], weight), is_complex);
         }
     }
     entry trace = {0};

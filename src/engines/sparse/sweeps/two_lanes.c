@@ -1,5 +1,6 @@
 #define LANES 2
+#define WIDTH 2
 #include "engines/sparse/sweeps/factor.h"
 #include "engines/sparse/sweeps/invert.h"
 
-const fd_sweeps fd_two_lanes = {factor_sweep, invert_sweep};
+const fd_sweeps fd_two_lanes = {LANES, WIDTH, factor_sweep, invert_sweep};
