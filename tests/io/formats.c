@@ -50,6 +50,7 @@ static const char *const refused[][2] = {
     {"2 2 2\n2 1 1\n2 1 5\n", "ambiguous"},
     {"0 0 1\n0 1 1\n1 1 1\n", "ambiguous"},
     {"1 1 -1.5\n2 1 0.5\n2 2 1\n", "line 1: these look like triplets"},
+    {"2 2 2 rows columns entries\n2 2 1\n1 1 1\n", "triplets"},
     {"1 1 -1.5 0\n2 1 0.5 1\n", "triplets"},
     {"1 1 2\n2 1 1\n2 2 2\n1 2 1\n", "line 1 was taken as Matrix Market's size line"},
 

@@ -35,7 +35,7 @@ static bool is_title(const char *line)
 }
 
 /* Moves past comments and titles, to a banner, a heading, a row or the end. */
-static fdgpu_status skip_preamble(fd_text *text)
+static fdgpu_status skip_preamble(fd_text *text, bool *has_title)
 {
     fd_excerpt title = {""};
     int64_t title_line = 0;
@@ -45,6 +45,7 @@ static fdgpu_status skip_preamble(fd_text *text)
         fd_scan_fields(&text->powers, text->next, NULL, 0, &fields);
         if (fd_is_banner(text->next) || fd_is_dftb_heading(text->next) ||
             (fields.fault ? !is_title(text->next) : fields.count > 0)) {
+            *has_title = titles > 0;
             return fd_text_top_up(text);
         }
         if (fields.fault && titles++ == 0) {
@@ -164,7 +165,7 @@ static fdgpu_status read_bannerless(fd_text *text, fd_listing *listing)
     return status;
 }
 
-static fdgpu_status read_by_shape(fd_row *row, fd_listing *listing)
+static fdgpu_status read_by_shape(fd_row *row, bool has_title, fd_listing *listing)
 {
     fd_text *text = row->text;
     const opening rows = look_ahead(text);
@@ -180,7 +181,7 @@ static fdgpu_status read_by_shape(fd_row *row, fd_listing *listing)
         FD_TRY(has_indices ? judge_three(text, &rows) : FDGPU_OK);
         return fd_read_rows(row, listing);
     }
-    if (has_form(&rows, 0, 3, 3)) {
+    if (!has_title && has_form(&rows, 0, 3, 3)) { /* a title could be the true size line */
         return read_bannerless(text, listing);
     }
     if (has_indices || (rows.count != 4 && all_have_form(&rows, 4, 2))) {
@@ -194,14 +195,16 @@ static fdgpu_status read_by_shape(fd_row *row, fd_listing *listing)
 static fdgpu_status read_open_text(fd_text *text, fd_listing *listing)
 {
     FD_TRY(fd_refuse_unread_text(text));
-    FD_TRY(skip_preamble(text));
+    bool has_title = false;
+    FD_TRY(skip_preamble(text, &has_title));
     if (fd_is_banner(text->next)) {
         return fd_read_market(text, listing);
     }
     fd_row row;
     fdgpu_status status = fd_row_open(text, &row);
     if (status == FDGPU_OK) {
-        status = (fd_is_dftb_heading(text->next) ? fd_read_dftb : read_by_shape)(&row, listing);
+        status = fd_is_dftb_heading(text->next) ? fd_read_dftb(&row, listing)
+                                                : read_by_shape(&row, has_title, listing);
     }
     free(row.numbers);
     return status;
