@@ -10,6 +10,7 @@
 
 const char *const cli_device_names[] = {"auto", "cpu", "cuda", NULL};
 const char *const cli_engine_names[] = {"auto", "lu", "band", "sparse", NULL};
+const char *const cli_smearing_names[] = {"fermi", "gaussian", "mp1", "mp2", "cold", NULL};
 
 enum { LONGEST_NAME = 40 };
 

@@ -26,6 +26,7 @@ typedef struct {
 /* In the order of the library's enumerations. */
 extern const char *const cli_device_names[];
 extern const char *const cli_engine_names[];
+extern const char *const cli_smearing_names[];
 
 /* Refuses unknown and repeated options, stray words and malformed values. */
 int cli_parse(cli_option *options, int option_count, int count, char **arguments);
