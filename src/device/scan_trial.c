@@ -21,8 +21,9 @@ fdgpu_status fd_scan_trial(fdgpu_solver *solver, fd_device *device, double *larg
     const double extrema[CELLS] = {1, NAN, 5};
     double found[CELLS] = {0};
     double residual[CELLS + 1] = {0};
-    device->scan->extrema(device, (fd_rational){&term, 1, true}, CELLS, grid, found);
-    device->scan->residual(device, (fd_rational){&term, 1, false}, CELLS + 1, grid, residual);
+    device->scan->extrema(device, (fd_rational){&term, 1, {.is_step = true}}, CELLS, grid, found);
+    device->scan->residual(device, (fd_rational){&term, 1, {.is_step = false}}, CELLS + 1, grid,
+                           residual);
     FD_TRY(fd_device_wait(solver, device));
     double difference = 0;
     for (int i = 0; i < CELLS; i++) {

@@ -72,12 +72,13 @@ FD_INLINE void node_weights(const fd_iterate *fit, double *restrict weights)
 
 /* With y fixed, T has one value too many. It can take them all at the one level where the divided
  * difference of q^2 T over all 2n + 1 nodes vanishes. */
-static double common_level(const fd_iterate *fit, const double *weights, const double *residual)
+static double common_level(const fd_iterate *fit, const double *weights, const double *residual,
+                           const double *envelope)
 {
     double total = weights[0] * residual[0];
     double norm = weights[0] * fd_iterate_sign(fit, 0);
     for (int j = 1; j <= 2 * fit->n; j++) {
-        const double weight = weights[j] / (fit->nodes[j] - fit->nodes[0]);
+        const double weight = envelope[j] * weights[j] / (fit->nodes[j] - fit->nodes[0]);
         total += weight * residual[j];
         norm += weight * fd_iterate_sign(fit, j);
     }
@@ -145,15 +146,16 @@ static void update_term(const pole_sums *sums, int i, fd_term *term)
     }
 }
 
-FD_INLINE void newton_step(fd_iterate *fit, const double *residual, bool find_level)
+FD_INLINE void newton_step(fd_iterate *fit, const double *residual, const double *envelope,
+                           bool find_level)
 {
     double loads[FD_MAX_NODES] = {0};
     node_weights(fit, loads);
     if (find_level) {
-        fit->level = common_level(fit, loads, residual);
+        fit->level = common_level(fit, loads, residual, envelope);
     }
     for (int j = 1; j <= 2 * fit->n; j++) {
-        loads[j] *= residual[j] - fd_iterate_sign(fit, j) * fit->level;
+        loads[j] *= envelope[j] * (residual[j] - fd_iterate_sign(fit, j) * fit->level);
     }
     pole_sums sums = {0};
     for (int i = 0; i < PADDED_TERMS; i++) {
@@ -168,16 +170,18 @@ FD_INLINE void newton_step(fd_iterate *fit, const double *residual, bool find_le
     }
 }
 
-FD_WIDE static void wide_newton_step(fd_iterate *fit, const double *residual, bool find_level)
+FD_WIDE static void wide_newton_step(fd_iterate *fit, const double *residual,
+                                     const double *envelope, bool find_level)
 {
-    newton_step(fit, residual, find_level);
+    newton_step(fit, residual, envelope, find_level);
 }
 
-void fd_newton_step(fd_iterate *fit, const double *residual, bool find_level)
+void fd_newton_step(fd_iterate *fit, const double *residual, const double *envelope,
+                    bool find_level)
 {
     if (fd_has_wide_vectors()) {
-        wide_newton_step(fit, residual, find_level);
+        wide_newton_step(fit, residual, envelope, find_level);
     } else {
-        newton_step(fit, residual, find_level);
+        newton_step(fit, residual, envelope, find_level);
     }
 }

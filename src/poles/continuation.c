@@ -1,214 +1,350 @@
-/* Newton's method converges from Zolotarev's fit only at large errors. From there the level is
- * lowered step by step, each fit predicted by a polynomial through the last few. The variables are
- * log w, log z and asinh x against 1 / log(2 / level), in which Zolotarev's fit is nearly linear.
- */
+/* Newton's method converges from Zolotarev's fit only at large errors, and under a flat envelope.
+ * From there the level is lowered step by step, and then the knee.
+ *
+ * The poles of a bell-shaped smearing form an arc over the real axis, which gains a pole at about
+ * every third decade of the level. If f - 1/2 is odd, the new pole comes out of the axis itself,
+ * with no residue, and no path leads past that point. Under a pinched envelope it comes round the
+ * arc's end instead. So the descent is pinched, and the pinch is let go at the end as far as it can
+ * be. */
 #include "base/memory.h"
-#include "poles/iterate.h"
+#include "poles/path.h"
+#include "poles/smearing.h"
 
-enum { MOST_COORDINATES = 4 * FD_MAX_TERMS + FD_MAX_NODES, MOST_ATTEMPTS = 400 };
+enum { MOST_ATTEMPTS = 1000 };
 
 /* These were chosen by counting Newton steps for 25, 40 and 100 poles at errors 1e-7 and 1e-13, and
- * the count is flat around them. Strides are in log level; the first is for a sensitivity of 1. */
-enum { HISTORY = 4, AIMED_STEPS = 3 };
+ * the count is flat around them. Strides are in the parameter's logarithm; the first in the level
+ * is for a sensitivity of 1. Off the paper's path, at 1e-12, even a short stride takes 3 steps. */
+enum { AIMED_STEPS = 3, AIMED_HARD_STEPS = 5 };
 static const double first_stride = 0.2;
 static const double longest_stride = 2;
+static const double hopeless_stride = 1e-5;
 static const double stride_growth = 1.3; /* for each step fewer than aimed at */
 static const double path_tolerance = 1e-2;
 
 /* A Newton step on the noise of plain doubles has a second-order term of up to 1e-11. */
 static const double accurate_below = 1e-9;
 
-/* Enough for the extrema at the greatest error, which are far apart. */
-enum { SEED_DENSITY = 4 };
+/* Enough for the extrema at the greatest error, which are far apart, and at the least. */
+enum { SEED_DENSITY = 4, CHECK_DENSITY = 16 };
+
+/* For each route. The first took the fewest strides of those from 0.0003 to 0.2; from 0.003 down,
+ * the nodes lose their extrema. Cold smearing is lopsided by itself. */
+static const double odd_pinches[FD_ROUTES] = {0.1, 0.2, 0.06, 0.14, 0.08};
+static const double cold_pinches[FD_ROUTES] = {1, 0.6, 0.8, 0.45, 0.9};
+
+/* The level times the knee stays this many times above the rounding of x r. */
+static const double rounding_clearance = 10;
 
 typedef struct {
-    double position;                      /* 1 / log(2 / level) */
-    double coordinates[MOST_COORDINATES]; /* asinh x, then log w and log z of each term */
-} waypoint;
-
-typedef struct {
-    fd_iterate *fit; /* at the newest waypoint */
-    waypoint points[HISTORY];
-    int count; /* of all so far; the newest is at (count - 1) % HISTORY */
-} path;
-
-static double position_of(double level)
-{
-    return 1 / log(2 / level);
-}
-
-static double level_at(double position)
-{
-    return 2 * exp(-1 / position);
-}
-
-static const waypoint *earlier(const path *trail, int age)
-{
-    return &trail->points[(trail->count - 1 - age) % HISTORY];
-}
-
-/* The logarithm whose phase is nearest to that of `previous`, which may be NULL. */
-static void logarithm(double re, double im, const double *previous, double *result)
-{
-    const double phase = atan2(im, re);
-    const double turns = previous ? round((previous[1] - phase) / (2 * M_PI)) : 0;
-    result[0] = log(re * re + im * im) / 2;
-    result[1] = phase + 2 * M_PI * turns;
-}
-
-static void record(path *trail)
-{
-    const fd_iterate *fit = trail->fit;
-    const double *previous = trail->count ? earlier(trail, 0)->coordinates : NULL;
-    waypoint *point = &trail->points[trail->count++ % HISTORY];
-    point->position = position_of(fit->level);
-    int at = 0;
-    for (; at <= 2 * fit->n; at++) {
-        point->coordinates[at] = asinh(fit->nodes[at]);
-    }
-    for (int i = 0; i < fd_iterate_terms(fit); i++, at += 4) {
-        const fd_term term = fit->terms[i];
-        logarithm(term.weight_re, term.weight_im, previous ? previous + at : NULL,
-                  point->coordinates + at);
-        logarithm(term.pole_re, term.pole_im, NULL, point->coordinates + at + 2);
-    }
-}
-
-/* Adds the first `count` coordinates at `position`, by Lagrange's formula, to zeros. */
-static void extrapolate(const path *trail, double position, int count, double *coordinates)
-{
-    const int known = trail->count < HISTORY ? trail->count : HISTORY;
-    for (int age = 0; age < known; age++) {
-        const waypoint *point = earlier(trail, age);
-        double weight = 1;
-        for (int other = 0; other < known; other++) {
-            const double theirs = earlier(trail, other)->position;
-            weight *= other == age ? 1 : (position - theirs) / (point->position - theirs);
-        }
-        for (int at = 0; at < count; at++) {
-            coordinates[at] += weight * point->coordinates[at];
-        }
-    }
-}
-
-static void predict(const path *trail, double level, fd_iterate *fit)
-{
-    double coordinates[MOST_COORDINATES] = {0};
-    *fit = *trail->fit;
-    fit->level = level;
-    const int nodes = 2 * fit->n + 1;
-    extrapolate(trail, position_of(level), nodes + 4 * fd_iterate_terms(fit), coordinates);
-    for (int j = 0; j < nodes; j++) {
-        fit->nodes[j] = sinh(coordinates[j]);
-    }
-    const double *logs = coordinates + nodes;
-    for (int i = 0; i < fd_iterate_terms(fit); i++, logs += 4) {
-        fit->terms[i] = fd_make_term(cexp(logs[0] + I * logs[1]), cexp(logs[2] + I * logs[3]));
-    }
-    if (fit->n % 2) {
-        fit->terms[0].weight_im = fit->terms[0].pole_im = 0;
-    }
-}
+    fdgpu_solver *solver;
+    fd_device *device;
+    const fd_goal *goal;
+    fd_path path;
+    fd_iterate next;
+} journey;
 
 /* About d log y / d log level, by the paper's estimate of the error, and at least 1. */
 static double sensitivity(const fd_iterate *fit)
 {
-    const double position = position_of(fit->level);
+    const double position = 1 / log(2 / fit->level);
     return 1 + fit->n * M_PI * M_PI / 2 * position * position;
 }
 
 /* The number of Newton steps, or -1. */
 static int correct(fd_iterate *fit)
 {
-    const double rounding = 2e-15;
+    const double plain_rounding = 2e-15;
+    const double rounding = fmax(plain_rounding, fd_central_rounding(fit));
     const double tolerance = path_tolerance * fit->level / sensitivity(fit) + rounding;
-    return fd_equioscillate(fit, tolerance, fit->level < accurate_below);
+    const double noise = fmax(rounding, fd_distant_rounding(fit) / fit->envelope.knee);
+    return fd_equioscillate(fit, tolerance, fit->level < accurate_below * (noise / plain_rounding));
 }
 
-static fdgpu_status fail_to_converge(fdgpu_solver *solver, const fd_iterate *fit)
+static fdgpu_status fail_to_converge(const journey *trip)
 {
-    return FD_FAIL(solver, FDGPU_ERROR_NUMERICAL,
-                   "the minimax iteration for %d poles did not converge at the error %g", fit->n,
-                   fit->level);
+    return FD_FAIL(trip->solver, FDGPU_ERROR_NUMERICAL,
+                   "the minimax iteration for %d poles did not converge at the error %g",
+                   trip->goal->n, trip->path.fit.level);
 }
 
 /* A gap of log(2 / level) keeps the step function within level / 2 of the Fermi-Dirac function, so
  * the residual keeps its oscillations. The scan finds where they are. */
-static fdgpu_status start(fdgpu_solver *solver, fd_device *device, int n, double level,
-                          fd_iterate *fit)
+static fdgpu_status seed_fermi_dirac(journey *trip)
 {
+    fd_iterate *fit = &trip->path.fit;
+    const int n = trip->goal->n;
+    const double level = trip->goal->greatest_level;
     fd_zolotarev(n, level, log(2 / level), fit);
     fit->gap = 0;
     fd_extrema extrema;
-    const fdgpu_status status = fd_find_extrema(solver, device, fd_iterate_rational(fit),
-                                                fd_iterate_domain(fit), SEED_DENSITY, &extrema);
+    const fdgpu_status status =
+        fd_find_extrema(trip->solver, trip->device, fd_iterate_rational(fit),
+                        fd_iterate_domain(fit), SEED_DENSITY, &extrema);
     const bool seeded = status == FDGPU_OK && extrema.count == 2 * n + 1;
     for (int j = 0; seeded && j <= 2 * n; j++) {
         fit->nodes[j] = extrema.x[j];
     }
     fd_extrema_free(&extrema);
     FD_TRY(status);
-    return seeded && correct(fit) >= 0 ? FDGPU_OK : fail_to_converge(solver, fit);
+    return seeded && correct(fit) >= 0 ? FDGPU_OK : fail_to_converge(trip);
 }
 
-/* The fit with exactly this y, which lies between the last two waypoints. */
-static bool interpolate_y(const path *trail, double y, fd_iterate *fit)
+/* Where a smearing has the Fermi-Dirac function's value at x. Between 0.01 and 0.99 that is unique.
+ */
+static double matching_point(fdgpu_smearing smearing, double x)
 {
-    enum { BISECTIONS = 40 };
-    double short_of = earlier(trail, 0)->position;
-    double beyond = earlier(trail, 1)->position;
-    for (int step = 0; step < BISECTIONS; step++) {
-        const double middle = (short_of + beyond) / 2;
-        double end = 0;
-        extrapolate(trail, middle, 1, &end);
-        *(end > asinh(-y) ? &short_of : &beyond) = middle;
+    const double occupation = fd_smeared_occupation(FDGPU_SMEARING_FERMI, x);
+    double low = -2;
+    double high = 2;
+    while (high - low > 1e-3) {
+        const double middle = (low + high) / 2;
+        *(fd_smeared_occupation(smearing, middle) > occupation ? &low : &high) = middle;
     }
-    predict(trail, level_at(beyond), fit);
-    fd_iterate_fix_y(fit, y);
-    return correct(fit) >= 0;
+    return low;
 }
 
-static bool descend(path *trail, double least_level, double least_y)
+/* At the greatest level only two nodes lie on the slope of f. So the Fermi-Dirac fit serves any
+ * smearing, once it is scaled and shifted to agree there. */
+static fdgpu_status seed_smearing(journey *trip)
 {
-    fd_iterate *fit = trail->fit;
-    fd_iterate next;
-    double stride = first_stride / sensitivity(fit);
-    record(trail);
-    for (int attempt = 0; fit->level > least_level && fd_iterate_y(fit) >= least_y; attempt++) {
-        if (attempt == MOST_ATTEMPTS) {
-            return false;
-        }
-        const double left = log(fit->level / least_level);
-        predict(trail, left <= stride ? least_level : fit->level * exp(-fmin(stride, left / 2)),
-                &next);
-        const int steps = correct(&next);
-        if (steps < 0) {
-            stride = fmin(stride, left) / 2;
-            continue;
-        }
-        *fit = next;
-        record(trail);
-        stride = fmin(stride * pow(stride_growth, AIMED_STEPS + 0.5 - steps), longest_stride);
+    fd_iterate *fit = &trip->path.fit;
+    fit->smearing = trip->goal->smearing;
+    const double *inner = fit->nodes + fit->n;
+    const double left = matching_point(fit->smearing, inner[0]);
+    const double scale = (matching_point(fit->smearing, inner[1]) - left) / (inner[1] - inner[0]);
+    const double shift = left - scale * inner[0];
+    for (int j = 0; j <= 2 * fit->n; j++) {
+        fit->nodes[j] = scale * fit->nodes[j] + shift;
     }
-    if (fd_iterate_y(fit) >= least_y || trail->count == 1) {
+    for (int i = 0; i < fd_iterate_terms(fit); i++) {
+        const fd_term term = fit->terms[i];
+        fit->terms[i] = (fd_term){scale * term.weight_re, scale * term.weight_im,
+                                  scale * term.pole_re + shift, scale * term.pole_im};
+    }
+    fit->y_is_fixed = true; /* for a moment: y would answer more strongly than the level does */
+    const bool converged = correct(fit) >= 0;
+    fit->y_is_fixed = false;
+    return converged ? FDGPU_OK : fail_to_converge(trip);
+}
+
+/* Zolotarev's fit is the answer itself under a flat envelope. */
+static void seed_step(const fd_goal *goal, fd_iterate *fit)
+{
+    const double reach = goal->least_y / goal->gap;
+    if (fd_zolotarev_reach(goal->n, goal->least_level) >= reach) {
+        fd_zolotarev(goal->n, goal->least_level, goal->gap, fit);
+    } else if (fd_zolotarev_reach(goal->n, goal->greatest_level) <= reach) {
+        fd_zolotarev(goal->n, goal->greatest_level, goal->gap, fit);
+    } else {
+        const double level =
+            fd_zolotarev_level(goal->n, reach, goal->least_level, goal->greatest_level);
+        fd_zolotarev(goal->n, level, goal->gap, fit);
+        fd_iterate_fix_y(fit, goal->least_y);
+    }
+}
+
+/* Tries a stride towards `end`, and adapts its length. Returns whether `next` holds the fit there.
+ */
+static bool try_stride(journey *trip, double end, double *stride)
+{
+    const double value = fd_path_value(&trip->path);
+    const double left = fabs(log(value / end));
+    const double length = copysign(fmin(*stride, left / 2), end - value);
+    fd_path_predict(&trip->path, left <= *stride ? end : value * exp(length), &trip->next);
+    const int steps = correct(&trip->next);
+    const bool is_papers =
+        trip->goal->smearing == FDGPU_SMEARING_FERMI && trip->path.parameter == FD_ALONG_LEVEL;
+    const int aimed = is_papers ? AIMED_STEPS : AIMED_HARD_STEPS;
+    *stride = steps < 0 ? fmin(*stride, left) / 2
+                        : fmin(*stride * pow(stride_growth, aimed + 0.5 - steps), longest_stride);
+    return steps >= 0;
+}
+
+/* Goes back from the newest waypoint to where y was the least, and holds it there. */
+static bool fix_y(journey *trip)
+{
+    fd_path_predict_y(&trip->path, trip->goal->least_y, &trip->next);
+    trip->path.fit = trip->next;
+    return correct(&trip->path.fit) >= 0;
+}
+
+/* Until the parameter is at `end`, or y has fallen to `least_y`. */
+static fdgpu_status follow(journey *trip, fd_parameter parameter, double end, double least_y)
+{
+    fd_path *path = &trip->path;
+    double stride =
+        parameter == FD_ALONG_LEVEL ? first_stride / sensitivity(&path->fit) : first_stride;
+    fd_path_begin(path, parameter);
+    for (int attempt = 0;
+         fd_path_value(path) != end && !path->fit.y_is_fixed && fd_iterate_y(&path->fit) >= least_y;
+         attempt++) {
+        if (attempt == MOST_ATTEMPTS || stride < hopeless_stride) {
+            return fail_to_converge(trip);
+        }
+        if (try_stride(trip, end, &stride)) {
+            fd_path_extend(path, &trip->next);
+        }
+    }
+    const bool is_too_far = fd_iterate_y(&path->fit) < least_y && path->count > 1;
+    return !is_too_far || fix_y(trip) ? FDGPU_OK : fail_to_converge(trip);
+}
+
+/* The goal's knee, or the lowest that rounding allows. That falls with y. */
+static double lowest_knee(const journey *trip)
+{
+    const fd_iterate *fit = &trip->path.fit;
+    return fmax(trip->goal->knee, rounding_clearance * fd_distant_rounding(fit) / fit->level);
+}
+
+static bool is_in_range(const journey *trip)
+{
+    const fd_iterate *fit = &trip->path.fit;
+    return fit->level <= trip->goal->greatest_level && fd_iterate_y(fit) >= trip->goal->least_y;
+}
+
+static bool has_knee_to_lower(const journey *trip)
+{
+    const double near_enough = 1.2;
+    const fd_iterate *fit = &trip->path.fit;
+    const double lowest = lowest_knee(trip);
+    return fit->envelope.knee > (lowest == trip->goal->knee ? 1 : near_enough) * lowest &&
+           is_in_range(trip);
+}
+
+/* A stride of the knee, from which on y is held if it falls too far. Returns whether to go on. */
+static bool stride_knee(journey *trip, double *stride)
+{
+    fd_path *path = &trip->path;
+    if (!try_stride(trip, lowest_knee(trip), stride)) {
         return true;
     }
-    const bool found = interpolate_y(trail, least_y, &next);
-    *fit = next;
-    return found;
+    const bool is_too_far = fd_iterate_y(&trip->next) < trip->goal->least_y;
+    if (is_too_far && trip->goal->knee_yields) {
+        return false;
+    }
+    fd_path_extend(path, &trip->next);
+    if (is_too_far) {
+        *stride = fix_y(trip) ? first_stride : 0;
+        fd_path_begin(path, FD_ALONG_KNEE);
+    }
+    return true;
 }
 
-fdgpu_status fd_continue(fdgpu_solver *solver, fd_device *device, int n, double least_level,
-                         double greatest_level, double least_y, fd_iterate *fit)
+static fdgpu_status lower_knee(journey *trip)
 {
-    FD_TRY(start(solver, device, n, greatest_level, fit));
-    path *trail = fd_allocate(solver, 1, sizeof *trail, "the minimax iteration");
-    if (!trail) {
+    const double first_knee = 16; /* times the last node, where e is then 0.99 */
+    fd_iterate *fit = &trip->path.fit;
+    fit->envelope.knee = fmax(lowest_knee(trip), first_knee * fit->nodes[2 * fit->n]);
+    bool converged = correct(fit) >= 0;
+    if (converged && fd_iterate_y(fit) < trip->goal->least_y) {
+        fd_iterate_fix_y(fit, trip->goal->least_y);
+        converged = correct(fit) >= 0;
+    }
+    double stride = converged ? 1 : 0;
+    fd_path_begin(&trip->path, FD_ALONG_KNEE);
+    for (int attempt = 0; attempt < MOST_ATTEMPTS && stride >= hopeless_stride; attempt++) {
+        if (!has_knee_to_lower(trip) || !stride_knee(trip, &stride)) {
+            return FDGPU_OK;
+        }
+    }
+    return fail_to_converge(trip);
+}
+
+/* Whether the fit keeps away from the point where a pole comes out of the axis. Towards it, two
+ * more extrema grow between the nodes. */
+static fdgpu_status is_regular(journey *trip, const fd_iterate *fit, bool *regular)
+{
+    const double least_height = 0.5; /* of a complex pole */
+    const double near_level = 0.8;
+    fd_extrema extrema;
+    const fdgpu_status status =
+        fd_find_extrema(trip->solver, trip->device, fd_iterate_rational(fit),
+                        fd_iterate_domain(fit), CHECK_DENSITY, &extrema);
+    int large = 0;
+    for (int64_t i = 0; status == FDGPU_OK && i < extrema.count; i++) {
+        large += fabs(extrema.residual[i]) >
+                 near_level * fit->level * fd_envelope_at(fit->envelope, extrema.x[i]);
+    }
+    fd_extrema_free(&extrema);
+    *regular = large <= 2 * fit->n + 1;
+    for (int i = fit->n % 2; i < fd_iterate_terms(fit); i++) {
+        *regular = *regular && fit->terms[i].pole_im >= least_height;
+    }
+    return status;
+}
+
+/* Any pinch gives a valid set, so this ends on the last regular fit. */
+static fdgpu_status release_pinch(journey *trip)
+{
+    const double shortest_stride = 0.05;
+    fd_path *path = &trip->path;
+    const double least_level = fmin(trip->goal->least_level, path->fit.level);
+    bool regular = true;
+    FD_TRY(is_regular(trip, &path->fit, &regular));
+    fd_path_begin(path, FD_ALONG_PINCH);
+    for (double stride = first_stride; fd_path_value(path) < 1 && stride > shortest_stride;) {
+        if (try_stride(trip, 1, &stride)) {
+            const bool was_regular = regular;
+            FD_TRY(is_regular(trip, &trip->next, &regular));
+            if ((was_regular && !regular) || trip->next.level < least_level) {
+                break;
+            }
+            fd_path_extend(path, &trip->next);
+        }
+    }
+    return FDGPU_OK;
+}
+
+/* The last stretch makes room for the rounding of the residues, which grow on the way. */
+static fdgpu_status descend_bell(journey *trip)
+{
+    const fd_goal *goal = trip->goal;
+    const fd_iterate *fit = &trip->path.fit;
+    const double pinch_at = 0.05; /* the arc gains its first pole at about 0.015, or below */
+    const double *pinches = goal->smearing == FDGPU_SMEARING_COLD ? cold_pinches : odd_pinches;
+    FD_TRY(seed_smearing(trip));
+    FD_TRY(follow(trip, FD_ALONG_LEVEL, goal->greatest_level, 0));
+    FD_TRY(follow(trip, FD_ALONG_LEVEL, fmax(goal->least_level, pinch_at), goal->least_y));
+    if (fit->level == pinch_at) {
+        FD_TRY(follow(trip, FD_ALONG_PINCH, pinches[goal->route], goal->least_y));
+        FD_TRY(follow(trip, FD_ALONG_LEVEL, goal->least_level, goal->least_y));
+    }
+    return fit->level != goal->least_level
+               ? FDGPU_OK
+               : follow(trip, FD_ALONG_LEVEL, fit->level - 2 * fd_central_rounding(fit),
+                        goal->least_y);
+}
+
+static fdgpu_status travel(journey *trip)
+{
+    const fd_goal *goal = trip->goal;
+    const fd_iterate *fit = &trip->path.fit;
+    if (goal->gap > 0) {
+        seed_step(goal, &trip->path.fit);
+    } else {
+        FD_TRY(seed_fermi_dirac(trip));
+        FD_TRY(goal->smearing == FDGPU_SMEARING_FERMI
+                   ? follow(trip, FD_ALONG_LEVEL, goal->least_level, goal->least_y)
+                   : descend_bell(trip));
+    }
+    FD_TRY(isfinite(goal->knee) && fd_iterate_y(fit) >= goal->least_y ? lower_knee(trip)
+                                                                      : FDGPU_OK);
+    return fit->envelope.pinch < 1 && is_in_range(trip) ? release_pinch(trip) : FDGPU_OK;
+}
+
+fdgpu_status fd_continue(fdgpu_solver *solver, fd_device *device, const fd_goal *goal,
+                         fd_iterate *fit)
+{
+    journey *trip = fd_allocate(solver, 1, sizeof *trip, "the minimax iteration");
+    if (!trip) {
         return FDGPU_ERROR_MEMORY;
     }
-    trail->fit = fit;
-    trail->count = 0;
-    const bool arrived = descend(trail, least_level, least_y);
-    free(trail);
-    return arrived ? FDGPU_OK : fail_to_converge(solver, fit);
+    trip->solver = solver;
+    trip->device = device;
+    trip->goal = goal;
+    const fdgpu_status status = travel(trip);
+    *fit = trip->path.fit;
+    free(trip);
+    return status;
 }

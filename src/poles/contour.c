@@ -50,7 +50,7 @@ static fdgpu_status append_terms(fdgpu_solver *solver, fd_device *device, fdgpu_
                                  fd_term *terms, int count, double y)
 {
     const fd_domain domain = {.y = y};
-    fd_rational rational = {terms, count, false};
+    fd_rational rational = {terms, count, {.smearing = FDGPU_SMEARING_FERMI}};
     double error = 0;
     FD_TRY(fd_measure_error(solver, device, rational, domain, &error));
     rational.count = drop_negligible(terms, count, error);

@@ -43,10 +43,11 @@ fdgpu_status fd_certify(fdgpu_solver *solver, const fdgpu_pole_set *set,
 static fdgpu_status adopt(fdgpu_solver *solver, const fdgpu_pole_set *set, fd_device **device,
                           fdgpu_table **table)
 {
-    FD_TRY(fd_check_struct(solver, set, FD_FIRST_POLE_SET_SIZE, "the pole set"));
+    fdgpu_pole_set own = FDGPU_POLE_SET_INIT;
+    FD_TRY(fd_import_struct(solver, set, FD_FIRST_POLE_SET_SIZE, "the pole set", &own, sizeof own));
     FD_TRY(fd_scan_device(solver, device));
     FD_TRY(fd_table_create(solver, table));
-    return fd_table_append(solver, *table, set);
+    return fd_table_append(solver, *table, &own);
 }
 
 fdgpu_status fdgpu_certify(fdgpu_solver *solver, const fdgpu_pole_set *set,

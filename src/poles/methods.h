@@ -7,7 +7,7 @@
 
 /* For FDGPU_METHOD_MINIMAX and FDGPU_METHOD_STEP. */
 fdgpu_status fd_answer_minimax(fdgpu_solver *solver, fd_device *device, fdgpu_table *table,
-                               const fdgpu_pole_request *request);
+                               const fdgpu_pole_request *request, double knee);
 
 /* Appends the minimax set of n poles and this error if its y is at least 1. */
 fdgpu_status fd_append_if_in_range(fdgpu_solver *solver, fd_device *device, fdgpu_table *table,

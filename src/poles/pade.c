@@ -49,12 +49,13 @@ static fdgpu_status find_pairs(fdgpu_solver *solver, int pairs, double *work, fd
 static fdgpu_status append_terms(fdgpu_solver *solver, fd_device *device, fdgpu_table *table,
                                  fd_term *terms, int pairs, double y)
 {
-    const double end_error =
-        fabs(fd_accurate_residual((fd_rational){terms, pairs, false}, y) - 0.5);
+    const double end_error = fabs(
+        fd_accurate_residual((fd_rational){terms, pairs, {.smearing = FDGPU_SMEARING_FERMI}}, y) -
+        0.5);
     const double far = y / sqrt(2 * fmax(far_pair_share * end_error, 1e-16));
     terms[pairs] = fd_make_term(-I * far / 2, I * far);
 
-    const fd_rational rational = {terms, pairs + 1, false};
+    const fd_rational rational = {terms, pairs + 1, {.smearing = FDGPU_SMEARING_FERMI}};
     const fd_domain domain = {.y = y, .symmetric = true};
     double error = 0;
     FD_TRY(fd_measure_error(solver, device, rational, domain, &error));

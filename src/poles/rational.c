@@ -22,8 +22,9 @@ fdgpu_status fd_table_append_rational(fdgpu_solver *solver, fdgpu_table *table,
             poles[2 * n + 1] = member ? -term.pole_im : term.pole_im;
         }
     }
-    const fdgpu_pole_set set = {sizeof set, (int)n,     domain.symmetric, error,
-                                domain.y,   domain.gap, residues,         poles};
+    const fdgpu_pole_set set = {sizeof set, (int)n,   domain.symmetric,
+                                error,      domain.y, domain.gap,
+                                residues,   poles,    rational.target.smearing};
     const fdgpu_status status = fd_table_append(solver, table, &set);
     free(residues);
     return status;
@@ -46,6 +47,6 @@ fdgpu_status fd_set_to_rational(fdgpu_solver *solver, const fdgpu_pole_set *set,
             (*terms)[count++] = (fd_term){members * w[0], members * w[1], z[0], z[1]};
         }
     }
-    *rational = (fd_rational){*terms, count, set->gap > 0};
+    *rational = (fd_rational){*terms, count, {set->gap > 0, set->smearing}};
     return FDGPU_OK;
 }

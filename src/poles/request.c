@@ -2,6 +2,7 @@
 #include "poles/request.h"
 
 #include "poles/methods.h"
+#include "poles/smearing.h"
 
 /* With these, the largest y of a step-function set is still below FD_LARGEST_NUMBER. */
 static const double least_gap = 1e-20;
@@ -21,6 +22,20 @@ static fdgpu_status check_between(fdgpu_solver *solver, const char *name, double
     return FDGPU_OK;
 }
 
+static fdgpu_status check_smearing(fdgpu_solver *solver, const fdgpu_pole_request *request)
+{
+    if (!fd_is_smearing(request->smearing)) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "there is no smearing %d",
+                       (int)request->smearing);
+    }
+    if (request->smearing != FDGPU_SMEARING_FERMI && request->method != FDGPU_METHOD_MINIMAX) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "only the minimax method has poles for %s smearing",
+                       fd_smearing_name(request->smearing));
+    }
+    return FDGPU_OK;
+}
+
 static fdgpu_status check_request(fdgpu_solver *solver, const fdgpu_pole_request *request)
 {
     const bool is_step = request->method == FDGPU_METHOD_STEP;
@@ -33,11 +48,13 @@ static fdgpu_status check_request(fdgpu_solver *solver, const fdgpu_pole_request
                        is_step ? "the step function needs a gap"
                                : "only the step function takes a gap");
     }
+    FD_TRY(check_smearing(solver, request));
     if (is_step) {
         FD_TRY(check_between(solver, "gap", request->gap, least_gap, greatest_gap));
     }
     if (request->error != 0) {
-        FD_TRY(check_between(solver, "error", request->error, FD_LEAST_ERROR, FD_GREATEST_ERROR));
+        FD_TRY(check_between(solver, "error", request->error, fd_least_error(request->smearing),
+                             FD_GREATEST_ERROR));
     }
     if (request->y != 0) {
         FD_TRY(check_between(solver, "y", request->y, is_step ? request->gap : 1, INFINITY));
@@ -46,7 +63,7 @@ static fdgpu_status check_request(fdgpu_solver *solver, const fdgpu_pole_request
 }
 
 static fdgpu_status answer(fdgpu_solver *solver, fd_device *device, fdgpu_table *table,
-                           const fdgpu_pole_request *request)
+                           const fdgpu_pole_request *request, double knee)
 {
     switch (request->method) {
     case FDGPU_METHOD_MINIMAX:
@@ -54,7 +71,7 @@ static fdgpu_status answer(fdgpu_solver *solver, fd_device *device, fdgpu_table 
         if (request->n != 0) {
             FD_TRY(check_between(solver, "n", request->n, 1, FD_MAX_POLES));
         }
-        return fd_answer_minimax(solver, device, table, request);
+        return fd_answer_minimax(solver, device, table, request, knee);
     case FDGPU_METHOD_CONTOUR:
         return fd_answer_rival(solver, device, table, &fd_contour_rival, request);
     case FDGPU_METHOD_PADE:
@@ -65,30 +82,30 @@ static fdgpu_status answer(fdgpu_solver *solver, fd_device *device, fdgpu_table 
     return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "there is no method %d", (int)request->method);
 }
 
-fdgpu_status fd_table_compute(fdgpu_solver *solver, fdgpu_table *table,
-                              const fdgpu_pole_request *request)
-{
-    fd_device *device = NULL;
-    FD_TRY(check_request(solver, request));
-    FD_TRY(fd_device_open(solver, FDGPU_DEVICE_CPU, &device));
-    return answer(solver, device, table, request);
-}
-
 fdgpu_status fd_table_compute_weighted(fdgpu_solver *solver, fdgpu_table *table,
                                        const fdgpu_pole_request *request, double knee)
 {
-    (void)knee;
-    return fd_table_compute(solver, table, request);
+    fd_device *device = NULL;
+    FD_TRY(check_request(solver, request));
+    FD_TRY(check_between(solver, "knee", knee, request->gap > 0 ? request->gap : 1, INFINITY));
+    FD_TRY(fd_device_open(solver, FDGPU_DEVICE_CPU, &device));
+    return answer(solver, device, table, request, knee);
+}
+
+fdgpu_status fd_table_compute(fdgpu_solver *solver, fdgpu_table *table,
+                              const fdgpu_pole_request *request)
+{
+    return fd_table_compute_weighted(solver, table, request, INFINITY);
 }
 
 static void warn_of_larger_y(fdgpu_solver *solver, const fdgpu_pole_request *request,
                              const fdgpu_pole_set *set)
 {
-    if (request->error == 0 && set->y > request->y && set->error == FD_LEAST_ERROR) {
+    if (request->error == 0 && set->y > request->y && set->error == fd_least_error(set->smearing)) {
         fd_warn(solver,
                 "n = %d with y = %g would have an error below %g: the nearest set in range has "
                 "that error and y = %.6g",
-                set->n, request->y, FD_LEAST_ERROR, set->y);
+                set->n, request->y, set->error, set->y);
     }
 }
 
@@ -105,7 +122,7 @@ fdgpu_status fdgpu_table_compute(fdgpu_solver *solver, fdgpu_table *table,
     FD_TRY(check_request(solver, request));
     FD_TRY(fd_scan_device(solver, &device));
     fd_threads_enter(solver);
-    const fdgpu_status status = answer(solver, device, table, request);
+    const fdgpu_status status = answer(solver, device, table, request, INFINITY);
     fd_threads_leave(solver);
     if (status == FDGPU_OK) {
         warn_of_larger_y(solver, request, fd_table_set(table, fdgpu_table_count(table) - 1));

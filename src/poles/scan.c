@@ -14,6 +14,9 @@ static const double least_distance = 1e-120;
 /* The grid ends where the sum of all terms' sizes has fallen below what the residual is good to. */
 static const double negligible_tail = FD_RESIDUAL_UNCERTAINTY;
 
+/* A bell-shaped smearing has no poles, but varies on a scale of 1 as far as this. */
+static const double bell_reach = 8;
+
 /* Grid points times terms: about a second. 100 minimax poles need 1e6. */
 static const double most_work = 2e8;
 
@@ -30,7 +33,7 @@ typedef struct {
 
 static scan_grid start_grid(fd_rational rational, fd_domain domain, int density)
 {
-    double radius = rational.is_step ? domain.gap : -log(negligible_tail);
+    double radius = rational.target.is_step ? domain.gap : -log(negligible_tail);
     double weight = 0;
     for (int64_t j = 0; j < rational.count; j++) {
         const fd_term term = rational.terms[j];
@@ -45,7 +48,10 @@ static scan_grid start_grid(fd_rational rational, fd_domain domain, int density)
 
 static double singularity_distance(fd_rational rational, double x)
 {
-    double least = rational.is_step ? INFINITY : x * x + M_PI * M_PI;
+    const double aside = fmax(fabs(x) - bell_reach, 0);
+    double least = rational.target.is_step       ? INFINITY
+                   : fd_is_bell(rational.target) ? aside * aside + 1
+                                                 : x * x + M_PI * M_PI;
     for (int64_t j = 0; j < rational.count; j++) {
         const fd_term term = rational.terms[j];
         const double square = (x - term.pole_re) * (x - term.pole_re) + term.pole_im * term.pole_im;

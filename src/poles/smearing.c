@@ -1,42 +1,14 @@
-/* Beside the Fermi-Dirac function, every smearing is f = erfc(u)/2 + p(u) g(u), with u = x + shift,
- * g = exp(-u^2)/sqrt(pi) and a cubic p. Its slope and entropy are polynomials times g. */
+/* device/target.h has the form of each smearing, and the letters u, p and g. */
 #include "poles/smearing.h"
 
-#include <math.h>
+#include "device/target.h"
 
-enum { COEFFICIENTS = 5 };
+/* exp(-u^2) is 0 from |u| = 27.3 on, so u is cut off there to keep its powers finite. */
+static const double farthest = 30;
 
-/* Coefficients from the constant up. */
-typedef struct {
-    double shift;
-    double correction[COEFFICIENTS]; /* p */
-    double slope[COEFFICIENTS];      /* 1 - p' + 2 u p */
-    double entropy[COEFFICIENTS];
-} bell_form;
-
-static const bell_form forms[] = {
-    [FDGPU_SMEARING_GAUSSIAN] = {0, {0}, {1}, {0.5}},
-    [FDGPU_SMEARING_MP1] = {0, {0, -0.5}, {1.5, 0, -1}, {0.25, 0, -0.5}},
-    [FDGPU_SMEARING_MP2] = {0,
-                            {0, -0.875, 0, 0.25},
-                            {1.875, 0, -2.5, 0, 0.5},
-                            {0.1875, 0, -0.75, 0, 0.25}},
-    [FDGPU_SMEARING_COLD] = {M_SQRT1_2, {M_SQRT1_2}, {1, M_SQRT2}, {0, M_SQRT1_2}},
-};
-
-static double bell(double u)
+static double cut_off(double x)
 {
-    return M_2_SQRTPI / 2 * exp(-u * u);
-}
-
-static double times_bell(const double *polynomial, double u)
-{
-    const double g = bell(u);
-    double sum = 0;
-    for (int k = COEFFICIENTS - 1; k >= 0; k--) {
-        sum = sum * u + polynomial[k];
-    }
-    return g == 0 ? 0 : sum * g;
+    return x < -farthest ? -farthest : x > farthest ? farthest : x;
 }
 
 static double fermi_dirac(double x)
@@ -61,8 +33,7 @@ double fd_smeared_occupation(fdgpu_smearing smearing, double x)
     if (smearing == FDGPU_SMEARING_FERMI) {
         return fermi_dirac(x);
     }
-    const double u = x + forms[smearing].shift;
-    return erfc(u) / 2 + times_bell(forms[smearing].correction, u);
+    return fd_bell_jet(fd_bell_form_of(smearing), cut_off(x)).value;
 }
 
 double fd_smeared_vacancy(fdgpu_smearing smearing, double x)
@@ -70,8 +41,9 @@ double fd_smeared_vacancy(fdgpu_smearing smearing, double x)
     if (smearing == FDGPU_SMEARING_FERMI) {
         return fermi_dirac(-x);
     }
-    const double u = x + forms[smearing].shift;
-    return erfc(-u) / 2 - times_bell(forms[smearing].correction, u);
+    const fd_bell_form form = fd_bell_form_of(smearing);
+    const double u = cut_off(x) + form.shift.high;
+    return erfc(-u) / 2 - fd_bell_factor(form, u) * fd_bell(u);
 }
 
 double fd_smeared_slope(fdgpu_smearing smearing, double x)
@@ -80,7 +52,7 @@ double fd_smeared_slope(fdgpu_smearing smearing, double x)
         const double tail = exp(-fabs(x));
         return tail / ((1 + tail) * (1 + tail));
     }
-    return times_bell(forms[smearing].slope, x + forms[smearing].shift);
+    return -fd_bell_jet(fd_bell_form_of(smearing), cut_off(x)).slope;
 }
 
 double fd_smeared_entropy(fdgpu_smearing smearing, double x)
@@ -89,7 +61,12 @@ double fd_smeared_entropy(fdgpu_smearing smearing, double x)
         const double tail = exp(-fabs(x));
         return tail > 0 ? log1p(tail) + fabs(x) * tail / (1 + tail) : 0;
     }
-    return times_bell(forms[smearing].entropy, x + forms[smearing].shift);
+    /* By parts it is x f plus the integral of f, and their terms in erfc cancel. */
+    const fd_bell_form form = fd_bell_form_of(smearing);
+    const double x_near = cut_off(x);
+    const double u = x_near + form.shift.high;
+    const double integral = (1 + form.linear + form.cubic * (1 + u * u)) / 2;
+    return (x_near * fd_bell_factor(form, u) + integral) * fd_bell(u);
 }
 
 /* Term by term, on the side where |u| is least. u^k g(u) falls from u = sqrt(k/2) on. */
@@ -98,12 +75,13 @@ double fd_smeared_tail(fdgpu_smearing smearing, double x)
     if (smearing == FDGPU_SMEARING_FERMI) {
         return fermi_dirac(x);
     }
-    const double u = x - forms[smearing].shift;
+    const fd_bell_form form = fd_bell_form_of(smearing);
+    const double p[] = {form.shift.high, form.linear, 0, form.cubic};
+    const double u = cut_off(x) - form.shift.high;
     double bound = erfc(u) / 2;
-    for (int k = 0; k < COEFFICIENTS; k++) {
+    for (int k = 0; k < 4; k++) {
         const double worst = fmax(u, sqrt(k / 2.0));
-        const double g = bell(worst);
-        bound += g == 0 ? 0 : fabs(forms[smearing].correction[k]) * pow(worst, k) * g;
+        bound += fabs(p[k]) * pow(worst, k) * fd_bell(worst);
     }
     return bound;
 }

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "poles/smearing.h"
 
 /* How far from conjugate a pair may be, relative to its size. The paper's program does not enforce
  * the symmetry, and at n = 25, error 1e-13 it has drifted by 3e-6. */
@@ -98,6 +99,17 @@ static fdgpu_status check_header(fdgpu_solver *solver, const fdgpu_pole_set *set
                        "the gap of a pole set must be 0 or lie between %g and its y = %g, not %g",
                        1 / FD_LARGEST_NUMBER, set->y, set->gap);
     }
+    if (!fd_is_smearing(set->smearing)) {
+        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                       "the pole set is for smearing %d, and there is none such",
+                       (int)set->smearing);
+    }
+    if (set->gap > 0 && set->smearing != FDGPU_SMEARING_FERMI) {
+        return FD_FAIL(
+            solver, FDGPU_ERROR_INPUT,
+            "a pole set with a gap is for the step function, and cannot be for %s smearing too",
+            fd_smearing_name(set->smearing));
+    }
     return FDGPU_OK;
 }
 
@@ -177,7 +189,8 @@ static stored_set *add_set(fdgpu_solver *solver, fdgpu_table *table, const fdgpu
                                        .symmetric = set->symmetric != 0,
                                        .error = set->error,
                                        .y = set->y,
-                                       .gap = set->gap};
+                                       .gap = set->gap,
+                                       .smearing = set->smearing};
         table->sets[table->count++] = stored;
     }
     return stored;

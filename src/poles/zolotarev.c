@@ -63,7 +63,7 @@ static double complex moebius(double gap, double d, double complex at)
 void fd_zolotarev(int n, double level, double gap, fd_iterate *fit)
 {
     const zolotarev z = parameters(n, level);
-    *fit = (fd_iterate){.n = n, .gap = gap, .level = level};
+    *fit = (fd_iterate){.n = n, .gap = gap, .envelope = FD_FLAT_ENVELOPE, .level = level};
     double lambda[FD_MAX_POLES] = {0};
     for (int m = 1; m < n; m++) {
         lambda[m] = fd_lambda(z.period, (double)m / n);

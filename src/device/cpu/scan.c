@@ -12,7 +12,7 @@ FD_INLINE void jets(fd_rational rational, int count, const double *restrict x,
                     double *restrict value, double *restrict slope, double *restrict curvature)
 {
     for (int i = 0; i < count; i++) {
-        const fd_jet jet = fd_target_jet(rational.is_step, x[i]);
+        const fd_jet jet = fd_target_jet(rational.target, x[i]);
         value[i] = jet.value;
         slope[i] = jet.slope;
         curvature[i] = jet.curvature;

@@ -23,7 +23,7 @@ static bool stage(fd_cuda *cuda, fd_rational rational, int64_t count, const doub
         return false;
     }
     *remote = (remote_scan){
-        block, {block, rational.count, rational.is_step}, (double *)(block + rational.count)};
+        block, {block, rational.count, rational.target}, (double *)(block + rational.count)};
     return fd_cuda_send(cuda, rational.terms, block, term_bytes) &&
            fd_cuda_send(cuda, points, remote->points, point_bytes);
 }

@@ -13,9 +13,10 @@ fdgpu_status fd_run_scan_trial(fdgpu_solver *solver, fd_device *device, double *
     double steps[POINTS] = {0};
     double smooth[POINTS] = {0};
     double extrema[POINTS - 1] = {0};
-    device->scan->residual(device, (fd_rational){&term, 1, true}, POINTS, x, steps);
-    device->scan->residual(device, (fd_rational){&term, 1, false}, POINTS, x, smooth);
-    device->scan->extrema(device, (fd_rational){&term, 1, true}, POINTS - 1, x, extrema);
+    device->scan->residual(device, (fd_rational){&term, 1, {.is_step = true}}, POINTS, x, steps);
+    device->scan->residual(device, (fd_rational){&term, 1, {.is_step = false}}, POINTS, x, smooth);
+    device->scan->extrema(device, (fd_rational){&term, 1, {.is_step = true}}, POINTS - 1, x,
+                          extrema);
     FD_TRY(fd_device_wait(solver, device));
     double total = fabs(extrema[PEAK_CELL] - 5);
     for (int i = 0; i < POINTS; i++) {
