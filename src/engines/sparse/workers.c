@@ -77,31 +77,17 @@ static fdgpu_status hire(fdgpu_solver *solver, fd_workers *workers, int wanted)
     return FDGPU_OK;
 }
 
-/* Each side of a product for BLAS has FD_BLAS_SIDE rows at least, and two sides share a front. The
- * probe takes the fractions of the squares' multiples of the golden ratio, which follow no pattern
- * that a faulty product could share. */
+/* Two sides of each product share a front. Only the part that is used takes real memory. */
 static fdgpu_status prepare_for_blas(fdgpu_solver *solver, fd_workers *workers, int threads)
 {
-    if (threads <= workers->buffers ||
-        workers->pencil.structure->largest_front / 2 < FD_BLAS_SIDE) {
+    fd_batch *pencil = &workers->pencil;
+    if (threads <= workers->buffered_threads || pencil->structure->largest_front / 2 < FD_BLAS_SIDE) {
         return FDGPU_OK;
     }
-    free(workers->probe);
-    const int64_t doubles =
-        (int64_t)threads * FD_BLAS_BUFFERS + (int64_t)(sizeof(fd_probe) / sizeof(double));
-    fd_probe *probe = fd_allocate(solver, doubles, sizeof(double), "the products");
-    workers->probe = probe;
-    workers->buffers = probe ? threads : 0;
-    if (!probe) {
-        return FDGPU_ERROR_MEMORY;
-    }
-    const double golden_ratio = (1 + sqrt(5)) / 2;
-    for (int i = 0; i < 2 * FD_BLAS_PATCH; i++) {
-        const double multiple = golden_ratio * i * i;
-        probe->weights[i] = 1 + (multiple - floor(multiple));
-        probe->turned[i ^ 1] = i % 2 ? probe->weights[i] : -probe->weights[i];
-    }
-    return FDGPU_OK;
+    free(pencil->buffers);
+    pencil->buffers = fd_allocate(solver, threads, FD_BLAS_BUFFERS * sizeof(double), "the products");
+    workers->buffered_threads = pencil->buffers ? threads : 0;
+    return pencil->buffers ? FDGPU_OK : FDGPU_ERROR_MEMORY;
 }
 
 void fd_workers_release(fd_workers *workers)
@@ -110,10 +96,10 @@ void fd_workers_release(fd_workers *workers)
         free(workers->spaces[--workers->count]);
     }
     free(workers->spaces);
-    free(workers->probe);
+    free(workers->pencil.buffers);
     workers->spaces = NULL;
-    workers->probe = NULL;
-    workers->buffers = 0;
+    workers->pencil.buffers = NULL;
+    workers->buffered_threads = 0;
 }
 
 /* `done` counts the jobs of all workers. */
@@ -122,8 +108,6 @@ static void run_share(fd_workers *workers, const fd_run *run, int worker, int ac
 {
     fd_batch batch = workers->pencil;
     batch.watch = &workers->watch;
-    batch.probe = workers->probe;
-    batch.buffers = workers->probe ? (double *)(workers->probe + 1) : NULL;
     batch.pivots = workers->spaces[worker];
     for (int sum = 0; sum < run->sums; sum++) {
         batch.sums[sum] = sum_of(workers, worker, sum);

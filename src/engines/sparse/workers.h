@@ -40,8 +40,7 @@ typedef struct {
     int sums;  /* for which each worker has room */
     int count;
     double **spaces; /* one allocation for each worker */
-    fd_probe *probe; /* followed by the buffers for BLAS */
-    int buffers;
+    int buffered_threads; /* for which the pencil has buffers */
 } fd_workers;
 
 /* The bytes of one worker. */

@@ -1,11 +1,12 @@
-/* The engine's only use of BLAS, and a check of each result (Freivalds): for fixed irregular u and
- * v, Re u^T C v must change by -Re (u^T A)(B v). That takes one pass over A and B and two over C.
- * The sums of the terms' sizes bound the rounding of both sides, so a sound BLAS always passes. */
+/* The engine's only use of BLAS, and a check of each result (Freivalds): for a fixed irregular v,
+ * C v must change by -A (B v). That takes one pass over A and B and two over C. The sums of the
+ * terms' sizes bound the rounding of both sides, row by row, so a sound BLAS always passes. */
 #ifndef FD_SPARSE_CHECKED_BLAS_H
 #define FD_SPARSE_CHECKED_BLAS_H
 
 #include <float.h>
 #include <omp.h>
+#include <string.h>
 
 #include "base/blas.h"
 #include "engines/sparse/sweeps/tile.h"
@@ -13,10 +14,19 @@
 /* Systems are scaled to order 1. Terms that underflow add up to far less than this. */
 static const double lost_to_underflow = 1e-280;
 
+/* A complex vector, and for each of its doubles the sum of the sizes of the terms behind it. */
 typedef struct {
-    double value;
-    double size; /* the same sum, of the terms' sizes */
-} checksum;
+    _Alignas(64) double values[2 * FD_BLAS_PATCH];
+    _Alignas(64) double sizes[2 * FD_BLAS_PATCH];
+} checksums;
+
+typedef double number __attribute__((vector_size(2 * sizeof(double))));
+
+/* In [1, 2), by Knuth's multiplicative hash of j^2. */
+FD_INLINE double probe(int64_t j)
+{
+    return 1 + 0x1p-32 * (uint32_t)(j * j * 2654435761);
+}
 
 FD_INLINE piece magnitudes(piece a)
 {
@@ -24,82 +34,97 @@ FD_INLINE piece magnitudes(piece a)
     return (piece)((bits)a & INT64_MAX);
 }
 
-FD_INLINE double total_of(piece a)
+/* Adds sign X y to the sums, for `count` columns from the first. With no y, it takes the probe. */
+FD_INLINE void add_columns(fd_view x, int64_t first, int count, double sign, const checksums *y,
+                           checksums *sums)
 {
-    double total = 0;
-    for (int part = 0; part < PIECE_DOUBLES; part++) {
-        total += a[part];
+    const piece one = (piece){0} + 1;
+    const double *column[NARROW];
+    double real[NARROW];
+    double imaginary[NARROW];
+    double size[NARROW];
+    for (int j = 0; j < count; j++) {
+        const int64_t k = 2 * (first + j);
+        column[j] = fd_entry(x, 0, first + j);
+        real[j] = sign * (y ? y->values[k] : probe(first + j));
+        imaginary[j] = y ? sign * y->values[k + 1] : 0;
+        size[j] = y ? y->sizes[k] + y->sizes[k + 1] : fabs(real[j]);
     }
-    return total;
-}
-
-/* Sums x_i weights_i and |x_i| sizes_i, each in CHAINS parts that hide the latency of a sum. */
-FD_INLINE checksum weigh(int64_t count, const double *x, const double *weights, const double *sizes)
-{
-    enum { CHAINS = 4, STEP = CHAINS * PIECE_DOUBLES };
-    piece values[CHAINS] = {{0}};
-    piece bounds[CHAINS] = {{0}};
     int64_t i = 0;
-    for (; i + STEP <= count; i += STEP) {
+    for (; i + PIECE_DOUBLES <= 2 * x.rows; i += PIECE_DOUBLES) {
+        piece straight = *(stored_piece *)(sums->values + i);
+        piece sizes = *(stored_piece *)(sums->sizes + i);
+        piece crossed = {0};
 #pragma GCC unroll 4
-        for (int chain = 0; chain < CHAINS; chain++) {
-            const piece term = ((const stored_piece *)(x + i))[chain];
-            values[chain] += term * ((const stored_piece *)(weights + i))[chain];
-            bounds[chain] += magnitudes(term) * ((const stored_piece *)(sizes + i))[chain];
+        for (int j = 0; j < count; j++) {
+            const piece term = *(const stored_piece *)(column[j] + i);
+            straight += term * real[j];
+            crossed += term * imaginary[j];
+            sizes += magnitudes(term) * size[j];
+        }
+        if (y) {
+            straight += PIECE_PARTS(crossed, 1, crossed, 0) * PIECE_PARTS(-one, 0, one, 0);
+        }
+        *(stored_piece *)(sums->values + i) = straight;
+        *(stored_piece *)(sums->sizes + i) = sizes;
+    }
+    for (; i < 2 * x.rows; i++) {
+        for (int j = 0; j < count; j++) {
+            const double crossed = column[j][i ^ 1] * imaginary[j];
+            sums->values[i] += column[j][i] * real[j] + (i % 2 ? crossed : -crossed);
+            sums->sizes[i] += fabs(column[j][i]) * size[j];
         }
     }
-    checksum sum = {total_of((values[0] + values[1]) + (values[2] + values[3])),
-                    total_of((bounds[0] + bounds[1]) + (bounds[2] + bounds[3]))};
-    for (; i < count; i++) {
-        sum.value += x[i] * weights[i];
-        sum.size += fabs(x[i]) * sizes[i];
-    }
-    return sum;
 }
 
-/* Weighs the doubles down each column of X, and then the columns by v. */
-FD_INLINE checksum weigh_columns(fd_view x, const double *weights, const double *sizes,
-                                 const double *v)
+FD_INLINE void add_product(fd_view x, double sign, const checksums *y, checksums *sums)
 {
-    checksum total = {0};
-    for (int64_t j = 0; j < x.columns; j++) {
-        const checksum column = weigh(2 * x.rows, fd_entry(x, 0, j), weights, sizes);
-        total.value += v[j] * column.value;
-        total.size += v[j] * column.size;
+    int64_t j = 0;
+    for (; j + NARROW <= x.columns; j += NARROW) {
+        add_columns(x, j, NARROW, sign, y, sums);
     }
-    return total;
+    for (; j < x.columns; j++) {
+        add_columns(x, j, 1, sign, y, sums);
+    }
 }
 
-/* Re u^T A B v. As doubles, u is (p, -q) for the probe's (p, q), so that Re u^T x = probe . x. */
-static checksum expected_product(fd_view a, fd_view b, const fd_probe *probe)
+static void add_probed(fd_view x, double sign, checksums *sums)
 {
-    double weights[2 * FD_BLAS_PATCH];
-    double sizes[2 * FD_BLAS_PATCH];
-    for (int64_t k = 0; k < a.columns; k++) {
-        const double *column = fd_entry(a, 0, k);
-        const checksum real = weigh(2 * a.rows, column, probe->weights, probe->weights);
-        weights[2 * k] = real.value;
-        weights[2 * k + 1] = weigh(2 * a.rows, column, probe->turned, probe->turned).value;
-        sizes[2 * k] = sizes[2 * k + 1] = 2 * real.size; /* the probe's parts lie in [1, 2) */
-    }
-    return weigh_columns(b, weights, sizes, probe->weights);
+    add_product(x, sign, NULL, sums);
+}
+
+static void clear(checksums *sums, int64_t rows)
+{
+    memset(sums->values, 0, 2 * (size_t)rows * sizeof(double));
+    memset(sums->sizes, 0, 2 * (size_t)rows * sizeof(double));
 }
 
 /* C = -A B or C -= A B. Returns false if the result is wrong. After a breakdown, when the operands
  * are not finite, there is nothing to check. */
-static bool checked_gemm(fd_view a, fd_view b, fd_view c, bool adds, const fd_probe *probe)
+static bool checked_gemm(fd_view a, fd_view b, fd_view c, bool adds)
 {
-    const double *u = probe->weights;
-    const checksum change = expected_product(a, b, probe);
-    const checksum before = adds ? weigh_columns(c, u, u, u) : (checksum){0};
+    checksums expected;
+    checksums other;
+    clear(&other, b.rows);
+    clear(&expected, c.rows);
+    add_probed(b, 1, &other);
+    add_product(a, -1, &other, &expected);
+    if (adds) {
+        add_probed(c, 1, &expected);
+    }
     fd_gemm(-1, FD_PLAIN, a, FD_PLAIN, b, adds, c);
-    const double error = fabs(weigh_columns(c, u, u, u).value - before.value + change.value);
-    const double roundings = (double)(c.rows + c.columns + a.columns);
-    const double size = before.size + change.size;
-    return !(size < DBL_MAX / 4) || error <= 2 * roundings * DBL_EPSILON * size + lost_to_underflow;
-}
+    clear(&other, c.rows);
+    add_probed(c, 1, &other);
 
-typedef double number __attribute__((vector_size(2 * sizeof(double))));
+    const double roundoff = 2 * (double)(c.columns + a.columns) * DBL_EPSILON;
+    bool is_right = true;
+    for (int64_t i = 0; i < 2 * c.rows; i++) {
+        const double size = expected.sizes[i] + expected.sizes[i ^ 1];
+        const double error = fabs(other.values[i] - expected.values[i]);
+        is_right &= !(size < DBL_MAX / 4) || error <= roundoff * size + lost_to_underflow;
+    }
+    return is_right;
+}
 
 /* One lane of a block as a matrix: the block itself if it has no other, or else `buffer`. */
 FD_INLINE fd_view lane_view(block a, int64_t rows, int64_t columns, double *buffer)
@@ -137,7 +162,7 @@ static void multiply_by_blas(const fd_batch *batch, const product *p)
         if (p->adds) {
             copy_lane(p->c, lane, c, true);
         }
-        if (!checked_gemm(a, b, c, p->adds, batch->probe)) {
+        if (!checked_gemm(a, b, c, p->adds)) {
             batch->watch->has_wrong_product = true;
         }
         copy_lane(p->c, lane, c, false);

@@ -23,16 +23,10 @@ typedef struct {
 
 /* The sides of the products that go to BLAS, as was fastest in bench/sparse on Zen 3: at least the
  * first for each lane, and cut to at most the second. */
-enum { FD_BLAS_SIDE = 48, FD_BLAS_PATCH = 288 };
+enum { FD_BLAS_SIDE = 80, FD_BLAS_PATCH = 512 };
 
 /* The doubles in which one thread hands BLAS a lane of A, B and C. */
 enum { FD_BLAS_BUFFERS = 3 * 2 * FD_BLAS_PATCH * FD_BLAS_PATCH };
-
-/* The weights of checked_blas.h: pairs (p, q) in [1, 2), and for each of them (q, -p). */
-typedef struct {
-    double weights[2 * FD_BLAS_PATCH];
-    double turned[2 * FD_BLAS_PATCH];
-} fd_probe;
 
 typedef struct {
     const fd_structure *structure;
@@ -41,8 +35,7 @@ typedef struct {
     const double *overlap;     /* NULL for S = I */
     const double *row_weights; /* NULL for none */
     fd_watch *watch;
-    const fd_probe *probe; /* these two are NULL where no front is large enough for BLAS */
-    double *buffers;
+    double *buffers; /* for each thread, where a front is large enough for BLAS */
     fd_system systems[FD_MOST_LANES];
     double *sums[FD_MOST_SUMS]; /* NULL where not wanted */
     double *pivots;             /* these three hold entries */
