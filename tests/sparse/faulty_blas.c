@@ -53,51 +53,64 @@ void zgemm_(const char *op_a, const char *op_b, const int *rows, const int *colu
     }
 }
 
+/* With X = H, tr(PX) = 2 Re w (N + shift tr(SG)), which tests the sound BLAS's results. */
 static fdgpu_status run_all(fdgpu_solver *solver, const fd_pencil *pencil, bool is_complex)
 {
-    const double complex shifts[] = {0.1 + 1e-30 * I, 0.2 + 0.3 * I};
-    const fd_shape shape = {pencil->hamiltonian->size, 1, is_complex, true};
+    const double complex shift = 0.2 + 0.3 * I;
+    const fd_pole_sum sum = {1, &shift, &(double complex){0.5}};
+    const fd_shape shape = {pencil->hamiltonian->size, 1, is_complex, pencil->overlap != NULL};
     fd_resolvent result;
     fd_engine *engine = NULL;
     calls = 0;
     CHECK_OK(solver, fd_sparse_engine.create(solver, NULL, shape, &engine));
     fdgpu_status status = engine->ops->load(engine, pencil, &(fd_loaded){0});
-    if (status == FDGPU_OK) {
-        status = engine->ops->factor(engine, 1, shifts, &result);
+    if (status == FDGPU_OK && pencil->overlap) {
+        status = engine->ops->factor(engine, 1, &(double complex){0.1 + 1e-30 * I}, &result);
     }
     if (status == FDGPU_OK) {
-        status = engine->ops->evaluate(engine, &(fd_pole_sum){1, shifts + 1, shifts + 1}, &result);
+        status = engine->ops->evaluate(engine, &sum, &result);
+    }
+    if (status == FDGPU_OK) {
+        double energy = 0;
+        CHECK_OK(solver, engine->ops->collect(engine, &sum, &energy));
+        CHECK_NEAR(energy, (double)shape.size + creal(shift * result.trace), 1e-9);
     }
     engine->ops->destroy(engine);
     return status;
 }
 
+static void spoil_each_product(fdgpu_solver *solver, int size, bool is_complex, bool has_overlap)
+{
+    uint64_t seed = 4;
+    const storage form = {is_complex, FDGPU_CSC, FDGPU_LOWER, 0};
+    const square h = graph_hamiltonian(&seed, GRAPH_FULL, size, is_complex, true);
+    const square s =
+        has_overlap ? graph_overlap(&seed, GRAPH_FULL, size, is_complex) : (square){size, NULL};
+    fdgpu_matrix *stored[] = {store(h, form), store(s, form)};
+    const fd_pencil pencil = {
+        .hamiltonian = stored[0], .overlap = stored[1], .observable = stored[0]};
+    wrong_call = 0;
+    CHECK_OK(solver, run_all(solver, &pencil, is_complex));
+    const int products = calls;
+    CHECK(products >= 4);
+    for (wrong_call = 1; wrong_call <= products; wrong_call++) {
+        test_case("size %d, product %d of %d", size, wrong_call, products);
+        CHECK_REFUSED(solver, run_all(solver, &pencil, is_complex), FDGPU_ERROR_NUMERICAL,
+                      "wrong matrix product");
+    }
+    free_stored(stored[0]);
+    free_stored(stored[1]);
+    free(h.at);
+    free(s.at);
+}
+
 int main(void)
 {
-    enum { SIZE = 200 };
     fdgpu_solver *solver = test_solver();
-    uint64_t seed = 4;
     omp_set_num_threads(1);
-    for (int is_complex = 0; is_complex < 2; is_complex++) {
-        const storage form = {is_complex, FDGPU_CSC, FDGPU_LOWER, 0};
-        const square h = graph_hamiltonian(&seed, GRAPH_FULL, SIZE, is_complex, true);
-        const square s = graph_overlap(&seed, GRAPH_FULL, SIZE, is_complex);
-        fdgpu_matrix *stored[] = {store(h, form), store(s, form)};
-        const fd_pencil pencil = {.hamiltonian = stored[0], .overlap = stored[1]};
-        wrong_call = 0;
-        CHECK_OK(solver, run_all(solver, &pencil, is_complex));
-        const int products = calls;
-        CHECK(products >= 4);
-        for (wrong_call = 1; wrong_call <= products; wrong_call++) {
-            test_case("product %d of %d, complex %d", wrong_call, products, is_complex);
-            CHECK_REFUSED(solver, run_all(solver, &pencil, is_complex), FDGPU_ERROR_NUMERICAL,
-                          "wrong matrix product");
-        }
-        free_stored(stored[0]);
-        free_stored(stored[1]);
-        free(h.at);
-        free(s.at);
-    }
+    spoil_each_product(solver, 401, false, false);
+    spoil_each_product(solver, 402, true, true);  /* S^-1, its tests and a count */
+    spoil_each_product(solver, 771, true, false); /* two lanes */
     fdgpu_destroy(solver);
     return 0;
 }

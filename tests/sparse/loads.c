@@ -28,6 +28,17 @@ static int note_overlap(void *user, const char *stage, double fraction)
     return 0;
 }
 
+static square exact_energy_density(spectrum exact)
+{
+    double values[SIZE] = {0};
+    for (int k = 0; k < SIZE; k++) {
+        for (int i = 0; i < three_poles.count; i++) {
+            values[k] += 2 * exact.levels[k] * creal(weights[i] / (exact.levels[k] - shifts[i]));
+        }
+    }
+    return spectral_sum(exact, values);
+}
+
 /* Loads, and checks W against the levels. Returns whether S was inverted. */
 static bool load_and_check(fd_engine *engine, square h, square s, bool same_overlap,
                            bool same_pattern)
@@ -40,20 +51,19 @@ static bool load_and_check(fd_engine *engine, square h, square s, bool same_over
     double scalar = 0;
     fd_resolvent results[3];
     CHECK_OK(solver, fdgpu_set_progress(solver, note_overlap, &has_inverted));
-    CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
+    fd_loaded loaded = {0};
+    CHECK_OK(solver, engine->ops->load(engine, &pencil, &loaded));
     CHECK_OK(solver, fdgpu_set_progress(solver, NULL, NULL));
     CHECK_OK(solver, engine->ops->evaluate(engine, &three_poles, results));
     CHECK_OK(solver, engine->ops->collect(engine, &three_poles, &scalar));
 
     const spectrum exact = diagonalise(h, s);
-    double values[SIZE] = {0};
     for (int k = 0; k < SIZE; k++) {
-        for (int i = 0; i < three_poles.count; i++) {
-            values[k] += 2 * exact.levels[k] * creal(weights[i] / (exact.levels[k] - shifts[i]));
-        }
+        loaded.trace -= exact.levels[k];
     }
-    const square expected = spectral_sum(exact, values);
+    const square expected = exact_energy_density(exact);
     CHECK_NEAR(largest_difference(stored[2], expected), 0, 1e-11);
+    CHECK_NEAR(loaded.trace, 0, 1e-12);
 
     const fd_pole_sum no_poles = {0}; /* the share of a rank with nothing to do */
     CHECK_OK(solver, engine->ops->evaluate(engine, &no_poles, results));
@@ -111,11 +121,66 @@ static void check_overlaps(fdgpu_solver *solver, uint64_t *seed)
         CHECK_OK(solver, load_overlap(solver, s, &loaded));
         CHECK(loaded.inverse_norm * exact.levels[0] > 0.99 &&
               loaded.inverse_norm * exact.levels[0] < 1.26);
+        double inverse_trace = 0;
+        for (int k = 0; k < SIZE; k++) {
+            inverse_trace += 1 / exact.levels[k];
+        }
+        CHECK_NEAR(loaded.inverse_trace / inverse_trace, 1, 0.01);
         AT(s, 16, 16) = -1;
+        CHECK_REFUSED(solver, load_overlap(solver, s, &loaded), FDGPU_ERROR_INPUT,
+                      "overlap cutoff");
         CHECK_REFUSED(solver, load_overlap(solver, s, &loaded), FDGPU_ERROR_INPUT, "row 17");
         free_spectrum(exact);
         free(s.at);
     }
+}
+
+static int count_inversions(void *user, const char *stage, double fraction)
+{
+    *(int *)user += strcmp(stage, "selected inversion") == 0 && fraction == 1;
+    return 0;
+}
+
+/* W after the pencil's matrices are gone, twice, with one inversion at most. */
+static void check_recollect(fdgpu_solver *solver, graph_kind kind, bool has_density, uint64_t *seed)
+{
+    test_case("W afterwards, on graph %d", kind);
+    fd_engine *engine = new_engine(solver, true);
+    const square h = graph_hamiltonian(seed, kind, SIZE, false, true);
+    const square s = graph_overlap(seed, GRAPH_LATTICE, SIZE, false);
+    fdgpu_matrix *stored[] = {store(h, lower), store(s, lower), store(h, lower)};
+    const fd_pencil pencil = {stored[0], stored[1], NULL, has_density ? stored[2] : NULL};
+    fd_resolvent results[3];
+    CHECK_OK(solver, engine->ops->load(engine, &pencil, &(fd_loaded){0}));
+    CHECK_OK(solver, engine->ops->evaluate(engine, &three_poles, results));
+    CHECK_OK(solver, engine->ops->collect(engine, &three_poles, &(double){0}));
+    for (int i = 0; i < 3; i++) {
+        free_stored(stored[i]);
+    }
+    const spectrum exact = diagonalise(h, s);
+    const square expected = exact_energy_density(exact);
+    int inversions = 0;
+    CHECK_OK(solver, fdgpu_set_progress(solver, count_inversions, &inversions));
+    for (int pass = 0; pass < 2; pass++) {
+        fdgpu_matrix *w = store(pass ? h : s, (storage){pass, FDGPU_CSR, FDGPU_FULL, 1});
+        CHECK_OK(solver, engine->ops->recollect(engine, &three_poles, &w));
+        CHECK_NEAR(largest_difference(w, expected), 0, 1e-11);
+        free_stored(w);
+    }
+    CHECK_OK(solver, fdgpu_set_progress(solver, NULL, NULL));
+    CHECK(inversions == !((fd_sparse *)engine)->sums_energy_density);
+    if (kind == GRAPH_LATTICE) {
+        set_pair(h, SIZE - 1, 0, 1);
+        fdgpu_matrix *w = store(h, lower);
+        CHECK_REFUSED(solver, engine->ops->recollect(engine, &three_poles, &w),
+                      FDGPU_ERROR_ARGUMENT, "rows 1 and 60");
+        free_stored(w);
+    }
+    engine->ops->destroy(engine);
+    free_spectrum(exact);
+    free(expected.at);
+    free(h.at);
+    free(s.at);
 }
 
 static bool keeps_denormals(void)
@@ -181,6 +246,9 @@ int main(void)
     omp_set_num_threads(1);
     check_reuse(solver, &seed);
     check_overlaps(solver, &seed);
+    check_recollect(solver, GRAPH_LATTICE, true, &seed);
+    check_recollect(solver, GRAPH_LATTICE, false, &seed);
+    check_recollect(solver, GRAPH_RANDOM, true, &seed);
     check_full_pattern_is_not_analysed(solver, &seed);
     omp_set_num_threads(2);
     check_evaluation_ends_cleanly(solver, &seed);

@@ -58,6 +58,10 @@ static void check_orders(fdgpu_solver *solver, graph_kind kind, uint64_t *seed)
     const int64_t dissection_fill = check_tree(solver, h, &graph, order);
     CHECK_OK(solver, fd_dissect_by_metis(solver, &graph, order));
     const int64_t metis_fill = check_tree(solver, h, &graph, order);
+    CHECK_OK(solver, fd_order_by_degree(solver, &graph, order));
+    const int64_t degree_fill = check_tree(solver, h, &graph, order);
+    CHECK(kind != GRAPH_SHUFFLED_CHAIN || degree_fill == 0);
+    CHECK((kind != GRAPH_RANDOM && kind != GRAPH_LATTICE) || degree_fill < band_fill);
     CHECK(kind != GRAPH_SHUFFLED_CHAIN || band_fill == 0);
     CHECK(kind != GRAPH_LATTICE || dissection_fill < band_fill);
     CHECK(kind != GRAPH_RANDOM || metis_fill < band_fill);
@@ -111,6 +115,8 @@ static void check_hubs(fdgpu_solver *solver)
     fd_graph graph = graph_of(solver, h);
     int32_t order[SIZE];
     CHECK_OK(solver, fd_dissect_by_metis(solver, &graph, order));
+    CHECK(check_tree(solver, h, &graph, order) == 1);
+    CHECK_OK(solver, fd_order_by_degree(solver, &graph, order));
     CHECK(check_tree(solver, h, &graph, order) == 1);
     fd_graph_free(&graph);
     free(h.at);

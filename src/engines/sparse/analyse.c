@@ -1,5 +1,5 @@
-/* The choice of an order: the caller's own, two from levels, then METIS's, each only if it can
- * repay its cost. The one with the least expected time wins. */
+/* The choice of an order: the caller's own, two from levels, one by degrees, then METIS's, each
+ * only if it can repay its cost. The one with the least expected time wins. */
 #include <math.h>
 
 #include "base/memory.h"
@@ -34,23 +34,41 @@ static fdgpu_status order_as_given(fdgpu_solver *solver, const fd_graph *graph, 
     return FDGPU_OK;
 }
 
-/* Replaces `best` if the method's order is faster. Nothing improves on an order with no fill. */
-static fdgpu_status consider(fdgpu_solver *solver, const fd_graph *graph, ordering *method,
-                             int32_t *order, fd_tree *best)
+typedef struct {
+    fdgpu_solver *solver;
+    const fd_graph *graph;
+    int32_t *order; /* room for two */
+    fd_tree best;
+} contest;
+
+/* Replaces the best tree if this order is faster. */
+static fdgpu_status enter(contest *c, const int32_t *order)
 {
-    if (best->vertex && best->fill == 0) {
-        return FDGPU_OK;
-    }
-    FD_TRY(method(solver, graph, order));
+    FD_TRY(fd_between_passes(c->solver, c->graph));
     fd_tree tree;
-    FD_TRY(fd_tree_create(solver, graph, order, &tree));
-    if (best->vertex && best->seconds <= tree.seconds) {
+    FD_TRY(fd_tree_create(c->solver, c->graph, order, &tree));
+    if (c->best.vertex && c->best.seconds <= tree.seconds) {
         fd_tree_free(&tree);
     } else {
-        fd_tree_free(best);
-        *best = tree;
+        fd_tree_free(&c->best);
+        c->best = tree;
     }
-    return FDGPU_OK;
+    return fd_between_passes(c->solver, c->graph);
+}
+
+/* Nothing improves on an order with no fill. */
+static fdgpu_status consider(contest *c, ordering *method)
+{
+    if (c->best.vertex && c->best.fill == 0) {
+        return FDGPU_OK;
+    }
+    FD_TRY(method(c->solver, c->graph, c->order));
+    return enter(c, c->order);
+}
+
+static fdgpu_status consider_degrees(void *c)
+{
+    return consider(c, fd_order_by_degree);
 }
 
 static bool looks_like_lattice(const fd_graph *graph)
@@ -64,24 +82,28 @@ static bool looks_like_lattice(const fd_graph *graph)
     return sqrt(variance) < spread_of_lattices * mean;
 }
 
-static fdgpu_status choose_order(fdgpu_solver *solver, const fd_graph *graph, double futile_seconds,
-                                 int32_t *order, fd_tree *best)
+static fdgpu_status choose_order(contest *c, double futile_seconds)
 {
+    const fd_graph *graph = c->graph;
     const double metis_per_shift = (metis_per_vertex * graph->size +
                                     metis_per_neighbour * (double)graph->starts[graph->size]) /
                                    shifts_to_repay;
-    FD_TRY(consider(solver, graph, order_as_given, order, best));
-    FD_TRY(consider(solver, graph, fd_order_by_levels, order, best));
-    if (best->seconds > levels_share * metis_per_shift) {
-        FD_TRY(consider(solver, graph, fd_dissect_by_levels, order, best));
+    const bool is_lattice = looks_like_lattice(graph);
+    FD_TRY(consider(c, order_as_given));
+    FD_TRY(consider(c, fd_order_by_levels));
+    if (c->best.fill > 0 && c->best.seconds > levels_share * metis_per_shift) {
+        int32_t *dissection = c->order + graph->size;
+        FD_TRY(fd_dissect_beside(c->solver, graph, dissection, is_lattice ? NULL : consider_degrees,
+                                 c));
+        FD_TRY(enter(c, dissection));
     }
-    const double saving = best->seconds * (looks_like_lattice(graph) ? saving_on_lattices : 1);
+    const double saving = c->best.seconds * (is_lattice ? saving_on_lattices : 1);
     const bool may_try = metis_per_shift < share_for_metis * futile_seconds;
-    if (best->seconds > (may_try ? most_gain : 1) * futile_seconds) {
-        fd_tree_free(best);
+    if (c->best.seconds > (may_try ? most_gain : 1) * futile_seconds) {
+        fd_tree_free(&c->best);
     } else if (saving > metis_per_shift && fd_fits_metis(graph)) {
-        FD_TRY(fd_progress(solver, "ordering", 0));
-        FD_TRY(consider(solver, graph, fd_dissect_by_metis, order, best));
+        FD_TRY(fd_progress(c->solver, "ordering", 0));
+        FD_TRY(consider(c, fd_dissect_by_metis));
     }
     return FDGPU_OK;
 }
@@ -97,15 +119,14 @@ fdgpu_status fd_structure_analyse(fdgpu_solver *solver, int count,
     fd_pattern_free(&pattern);
     FD_TRY(status);
 
-    fd_tree best = {0};
-    int32_t *order = fd_allocate(solver, graph.size, sizeof *order, "the ordering");
-    status =
-        order ? choose_order(solver, &graph, futile_seconds, order, &best) : FDGPU_ERROR_MEMORY;
-    free(order);
-    if (status == FDGPU_OK && best.vertex) {
-        status = fd_structure_create(solver, &graph, &best, structure);
+    contest c = {solver, &graph,
+                 fd_allocate(solver, 2 * (int64_t)graph.size, sizeof *c.order, "the ordering")};
+    status = c.order ? choose_order(&c, futile_seconds) : FDGPU_ERROR_MEMORY;
+    free(c.order);
+    if (status == FDGPU_OK && c.best.vertex) {
+        status = fd_structure_create(solver, &graph, &c.best, structure);
     }
-    fd_tree_free(&best);
+    fd_tree_free(&c.best);
     fd_graph_free(&graph);
     return status;
 }

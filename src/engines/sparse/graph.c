@@ -33,6 +33,13 @@ fdgpu_status fd_graph_create(fdgpu_solver *solver, const fd_pattern *pattern, fd
     return FDGPU_OK;
 }
 
+fdgpu_status fd_between_passes(fdgpu_solver *solver, const fd_graph *graph)
+{
+    enum { LARGE_GRAPH = 200000 }; /* vertices and neighbours: a pass takes a millisecond or more */
+    const bool is_large = graph->size + graph->starts[graph->size] >= LARGE_GRAPH;
+    return is_large ? fd_progress(solver, "ordering", 0) : FDGPU_OK;
+}
+
 void fd_graph_free(fd_graph *graph)
 {
     free(graph->starts);

@@ -2,9 +2,12 @@
  * before it from those after it. On a lattice the levels run along diagonals, which cut it with
  * fewer sites than its axes do. */
 #include <math.h>
+#include <omp.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "engines/sparse/graph.h"
+#include "engines/sparse/watch.h"
 
 enum { UNSEEN = -1, PLACED = -2 };
 
@@ -14,8 +17,17 @@ enum { SEARCHES = 3, LARGEST_LEAF = 8 };
 /* A cut leaves at most this share on either side, which bounds the depth of the dissection. */
 static const double largest_share = 0.8;
 
+/* Components of this size take a millisecond or more to dissect, which is worth a task. */
+enum { SHARED_COMPONENT = 2000 };
+
+/* A part of the graph that placed vertices separate from all others, so that it has its own range
+ * of each array but `level`. */
 typedef struct {
     const fd_graph *graph;
+    fd_watch *watch;
+    int32_t largest_leaf;
+    int32_t *vertices; /* ascending */
+    int32_t size;
     int32_t *level; /* of each vertex, or UNSEEN or PLACED */
     int32_t *queue; /* the component in hand, level by level */
     int32_t count;
@@ -98,40 +110,108 @@ static void place_separator(search *s, int32_t begin)
     }
 }
 
-static fdgpu_status order_components(fdgpu_solver *solver, const fd_graph *graph,
-                                     int32_t largest_leaf, int32_t *order)
+/* Splits off the unplaced vertices of the levels up to `last`. Call it in place of forget_levels.
+ * The part that remains loses its placed vertices. */
+static search split_off(search *s, int32_t last)
 {
-    int32_t *arrays = fd_allocate(solver, 2 * (int64_t)graph->size, sizeof *arrays, "the ordering");
-    if (!arrays) {
-        return FDGPU_ERROR_MEMORY;
-    }
-    search s = {graph, arrays, arrays + graph->size, 0, order, graph->size};
-    for (int32_t vertex = 0; vertex < graph->size; vertex++) {
-        s.level[vertex] = UNSEEN;
-    }
-    for (int32_t vertex = 0; vertex < graph->size; vertex++) {
-        while (s.level[vertex] != PLACED) {
-            search_component(&s, vertex);
-            const int32_t cut = s.count > largest_leaf ? best_cut(&s) : 0;
-            if (cut > 0) {
-                place_separator(&s, cut);
-                forget_levels(&s);
-            }
-            for (int32_t i = 0; cut == 0 && i < s.count; i++) {
-                place(&s, s.queue[i]);
-            }
+    int32_t kept = 0;
+    int32_t taken = 0;
+    for (int32_t i = 0; i < s->size; i++) {
+        const int32_t vertex = s->vertices[i];
+        const int32_t level = s->level[vertex];
+        if (level != PLACED) {
+            *(level != UNSEEN && level <= last ? &s->queue[taken++] : &s->vertices[kept++]) =
+                vertex;
+            s->level[vertex] = UNSEEN;
         }
     }
-    free(arrays);
-    return FDGPU_OK;
+    search part = *s;
+    part.vertices = memcpy(s->vertices + kept, s->queue, (size_t)taken * sizeof *s->queue);
+    part.queue += kept;
+    part.order += kept;
+    part.size = part.unplaced = taken;
+    s->size = s->unplaced = kept;
+    return part;
+}
+
+/* Each search starts from the least vertex of its component, so the order within each component is
+ * the same however the work is shared. A split takes a pass over the part, and so is only for a
+ * component that fills much of it. */
+static void order_part(search s)
+{
+    enum { PART_PER_COMPONENT = 8 };
+    for (int32_t next = 0; next < s.size;) {
+        if (s.level[s.vertices[next]] == PLACED) {
+            next++;
+            continue;
+        }
+        search_component(&s, s.vertices[next]);
+        if (s.count >= SHARED_COMPONENT && fd_watch_stops(s.watch)) {
+            return;
+        }
+        const int32_t cut = s.count > s.largest_leaf ? best_cut(&s) : 0;
+        if (cut == 0) {
+            for (int32_t i = 0; i < s.count; i++) {
+                place(&s, s.queue[i]);
+            }
+            continue;
+        }
+        const int32_t level = s.level[s.queue[cut]];
+        place_separator(&s, cut);
+        if (s.count >= SHARED_COMPONENT && s.count >= s.size / PART_PER_COMPONENT) {
+            const search part = split_off(&s, level);
+            next = 0;
+#pragma omp task firstprivate(part)
+            order_part(part);
+        } else {
+            forget_levels(&s);
+        }
+    }
+}
+
+static fdgpu_status order_graph(fdgpu_solver *solver, search s, fdgpu_status (*other_work)(void *),
+                                void *argument)
+{
+    const int64_t size = s.size = s.unplaced = s.graph->size;
+    s.level = fd_allocate(solver, 3 * size, sizeof *s.level, "the ordering");
+    if (!s.level) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    s.queue = s.level + size;
+    s.vertices = s.level + 2 * size;
+    for (int32_t vertex = 0; vertex < size; vertex++) {
+        s.level[vertex] = UNSEEN;
+        s.vertices[vertex] = vertex;
+    }
+    fd_watch watch = fd_new_watch(solver);
+    fd_watch_start(&watch, "ordering");
+    s.watch = &watch;
+    fdgpu_status status = FDGPU_OK;
+#pragma omp parallel if (s.largest_leaf < size && size >= SHARED_COMPONENT)
+    if (omp_get_thread_num() == 0) {
+#pragma omp task firstprivate(s)
+        order_part(s);
+        status = other_work && !watch.is_cancelled ? other_work(argument) : FDGPU_OK;
+        watch.is_cancelled = watch.is_cancelled || status != FDGPU_OK;
+    }
+    free(s.level);
+    return status == FDGPU_OK ? fd_watch_status(&watch) : status;
 }
 
 fdgpu_status fd_order_by_levels(fdgpu_solver *solver, const fd_graph *graph, int32_t *order)
 {
-    return order_components(solver, graph, graph->size, order);
+    const search whole = {.graph = graph, .largest_leaf = graph->size, .order = order};
+    return order_graph(solver, whole, NULL, NULL);
+}
+
+fdgpu_status fd_dissect_beside(fdgpu_solver *solver, const fd_graph *graph, int32_t *order,
+                               fdgpu_status (*other_work)(void *), void *argument)
+{
+    const search whole = {.graph = graph, .largest_leaf = LARGEST_LEAF, .order = order};
+    return order_graph(solver, whole, other_work, argument);
 }
 
 fdgpu_status fd_dissect_by_levels(fdgpu_solver *solver, const fd_graph *graph, int32_t *order)
 {
-    return order_components(solver, graph, LARGEST_LEAF, order);
+    return fd_dissect_beside(solver, graph, order, NULL, NULL);
 }

@@ -17,6 +17,9 @@ static const double dense_seconds_per_square = 6e-8;
 /* The excess over a band with no fill that is assumed before any analysis. */
 static const double least_excess = 1.5;
 
+/* A step's Cholesky tests and counts, in shifts: about three, at a third of a shift each. */
+static const double counts_per_step = 1;
+
 /* With more work than this for each entry of the factor, as in a cube of side 32, BLAS does nearly
  * all of it: one lane is then as fast as two, in half the memory. */
 static const double blas_seconds_per_entry = 120e-9;
@@ -116,7 +119,7 @@ fdgpu_status fd_sparse_estimate(fd_engine *engine, const fd_pencil *pencil, int 
         sparse->workers.count > 0 ? 0 : bytes_needed(sparse, pencil, least_lanes(sparse));
     if (sparse->structure.size > 0 && bytes < fd_room_for(sparse->base.solver, bytes)) {
         const double rounds = ceil((double)shifts / omp_get_max_threads());
-        *seconds = (rounds + (pencil->overlap ? 1 : 0)) * lanes * sparse->structure.seconds;
+        *seconds = (rounds + counts_per_step) * lanes * sparse->structure.seconds;
     }
     return FDGPU_OK;
 }

@@ -27,6 +27,7 @@ static fdgpu_status create(fdgpu_solver *solver, struct fd_device *device, fd_sh
             ? (fd_builds){&fd_one_lane_avx2, &fd_two_lanes_avx2, &fd_real_lanes_avx2}
             : (fd_builds){&fd_one_lane, &fd_two_lanes, &fd_real_lanes};
     sparse->workers.largest_overlap = sparse->overlap.inverse_norm = 1;
+    sparse->workers.watch = fd_new_watch(solver);
     sparse->workers.pencil.structure = &sparse->structure;
     sparse->workers.pencil.is_complex = shape.is_complex;
     *engine = &sparse->base;

@@ -178,6 +178,11 @@ fdgpu_status fd_tree_create(fdgpu_solver *solver, const fd_graph *graph, const i
     find_parents(graph, order, rank, scratch[0], scratch[1]);
     number_in_postorder(graph->size, order, scratch[1], scratch[0], rank, tree);
     invert_order(graph->size, tree->vertex, rank);
+    const fdgpu_status status = fd_between_passes(solver, graph);
+    if (status != FDGPU_OK) {
+        fd_tree_free(tree);
+        return status;
+    }
     count_rows(graph, rank, scratch[0], scratch[1], tree);
     merge_without_fill(graph->size, tree);
     merge_where_faster(graph->size, tree);

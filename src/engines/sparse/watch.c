@@ -7,11 +7,18 @@
 /* Prompt to a person, and rare enough for a callback that must take a lock. */
 static const double seconds_between_reports = 0.1;
 
-void fd_watch_start(fd_watch *watch, fdgpu_solver *solver, const char *stage)
+fd_watch fd_new_watch(fdgpu_solver *solver)
 {
-    const double last_report = watch->solver ? watch->last_report : fd_seconds();
-    *watch = (fd_watch){
-        .solver = solver, .stage = stage, .last_report = last_report, .mode = fd_denormal_mode()};
+    return (fd_watch){
+        .solver = solver, .period = seconds_between_reports, .last_report = fd_seconds()};
+}
+
+void fd_watch_start(fd_watch *watch, const char *stage)
+{
+    watch->stage = stage;
+    watch->fraction = 0;
+    watch->mode = fd_denormal_mode();
+    watch->is_cancelled = watch->has_wrong_product = false;
 }
 
 static bool may_report(const fd_watch *watch)
@@ -33,7 +40,7 @@ void fd_watch_report(fd_watch *watch, double fraction)
 
 bool fd_watch_stops(fd_watch *watch)
 {
-    if (may_report(watch) && fd_seconds() > watch->last_report + seconds_between_reports) {
+    if (may_report(watch) && fd_seconds() > watch->last_report + watch->period) {
         fd_watch_report(watch, watch->fraction);
     }
     return watch->is_cancelled || watch->has_wrong_product;

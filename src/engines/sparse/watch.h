@@ -11,15 +11,18 @@ typedef struct {
     fdgpu_solver *solver;
     const char *stage;
     double fraction;
+    double period;      /* between reports, in seconds */
     double last_report; /* by fd_seconds */
     unsigned mode;      /* the caller's, from fd_denormal_mode */
     atomic_bool is_cancelled;
     atomic_bool has_wrong_product;
 } fd_watch;
 
+fd_watch fd_new_watch(fdgpu_solver *solver);
+
 /* Call it on the caller's thread. The time of the last report is kept, so that many short stages
  * report as often as a long one. */
-void fd_watch_start(fd_watch *watch, fdgpu_solver *solver, const char *stage);
+void fd_watch_start(fd_watch *watch, const char *stage);
 
 /* These two are for any thread within a parallel region of the engine's own. The second reports
  * too, if a report is due. */

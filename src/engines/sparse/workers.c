@@ -81,11 +81,13 @@ static fdgpu_status hire(fdgpu_solver *solver, fd_workers *workers, int wanted)
 static fdgpu_status prepare_for_blas(fdgpu_solver *solver, fd_workers *workers, int threads)
 {
     fd_batch *pencil = &workers->pencil;
-    if (threads <= workers->buffered_threads || pencil->structure->largest_front / 2 < FD_BLAS_SIDE) {
+    if (threads <= workers->buffered_threads ||
+        pencil->structure->largest_front / 2 < FD_BLAS_SIDE) {
         return FDGPU_OK;
     }
     free(pencil->buffers);
-    pencil->buffers = fd_allocate(solver, threads, FD_BLAS_BUFFERS * sizeof(double), "the products");
+    pencil->buffers =
+        fd_allocate(solver, threads, FD_BLAS_BUFFERS * sizeof(double), "the products");
     workers->buffered_threads = pencil->buffers ? threads : 0;
     return pencil->buffers ? FDGPU_OK : FDGPU_ERROR_MEMORY;
 }
@@ -163,7 +165,7 @@ fdgpu_status fd_workers_run(fdgpu_solver *solver, fd_workers *workers, fd_run ru
     FD_TRY(hire(solver, workers, wanted));
     const int active = wanted < workers->count ? wanted : workers->count;
     atomic_int done = 0;
-    fd_watch_start(&workers->watch, solver, run.stage);
+    fd_watch_start(&workers->watch, run.stage);
 #pragma omp parallel num_threads(threads)
     {
         /* In a team of one, BLAS would start a team of its own, and may wait for ever for threads

@@ -39,7 +39,7 @@ typedef struct {
     int lanes; /* of complex numbers, and */
     int sums;  /* for which each worker has room */
     int count;
-    double **spaces; /* one allocation for each worker */
+    double **spaces;      /* one allocation for each worker */
     int buffered_threads; /* for which the pencil has buffers */
 } fd_workers;
 

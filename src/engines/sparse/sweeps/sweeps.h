@@ -23,7 +23,7 @@ typedef struct {
 
 /* The sides of the products that go to BLAS, as was fastest in bench/sparse on Zen 3: at least the
  * first for each lane, and cut to at most the second. */
-enum { FD_BLAS_SIDE = 80, FD_BLAS_PATCH = 512 };
+enum { FD_BLAS_SIDE = 96, FD_BLAS_PATCH = 512 };
 
 /* The doubles in which one thread hands BLAS a lane of A, B and C. */
 enum { FD_BLAS_BUFFERS = 3 * 2 * FD_BLAS_PATCH * FD_BLAS_PATCH };

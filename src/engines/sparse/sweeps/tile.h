@@ -1,4 +1,4 @@
-/* A few rows and columns of a product, summed in registers. */
+/* A product in tiles of a few rows and columns, each summed in registers. */
 #ifndef FD_SPARSE_TILE_H
 #define FD_SPARSE_TILE_H
 
@@ -88,6 +88,67 @@ FD_INLINE void multiply_tile(int rows, int columns, int64_t depth, block a, bloc
             }
         }
     }
+}
+
+/* Sizes that were fastest in bench/sparse on Zen 3. */
+enum {
+    CACHED_DEPTH = 96, /* so that a patch's part of B stays in the second cache */
+    COPY_COLUMNS = 24  /* from here on, a contiguous copy of a tile's rows of A pays */
+};
+
+FD_INLINE void multiply_rows(int rows, int64_t first_row, const product *p, block a)
+{
+    const int64_t end = first_row + rows;
+    const int64_t columns = p->lower && end < p->columns ? end : p->columns;
+    const block b = p->b;
+    const block c = from(p->c, first_row, 0);
+    const int64_t depth = p->depth;
+    const bool adds = p->adds;
+    for (int half = 0; half < PIECES_IN_ENTRY; half++) {
+        int64_t j = 0;
+        for (; j + TILE_COLUMNS <= columns; j += TILE_COLUMNS) {
+            multiply_tile(rows, TILE_COLUMNS, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
+        }
+        if (TILE_COLUMNS > 2 && j + 2 <= columns) {
+            multiply_tile(rows, 2, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
+            j += 2;
+        }
+        for (; j < columns; j++) {
+            multiply_tile(rows, 1, depth, a, from(b, 0, j), from(c, 0, j), adds, half);
+        }
+    }
+}
+
+FD_INLINE void multiply_remainder(int rows, int64_t first_row, const product *p)
+{
+    if (rows < TILE_ROWS && first_row + rows == p->rows) {
+        multiply_rows(rows, first_row, p, from(p->a, first_row, 0));
+    }
+}
+
+/* For a depth of at most CACHED_DEPTH. */
+static void multiply_shallow(const product *p)
+{
+    _Alignas(64) entry copy[TILE_ROWS * CACHED_DEPTH];
+    int64_t i = 0;
+    for (; i + TILE_ROWS <= p->rows; i += TILE_ROWS) {
+        block a = from(p->a, i, 0);
+        if (p->columns >= COPY_COLUMNS) {
+            for (int64_t k = 0; k < p->depth; k++) {
+                for (int row = 0; row < TILE_ROWS; row++) {
+                    copy[row + k * TILE_ROWS] = *at(a, row, k);
+                }
+            }
+            a = (block){copy, TILE_ROWS};
+        }
+        multiply_rows(TILE_ROWS, i, p, a);
+    }
+    _Static_assert(TILE_ROWS <= 6, "each remainder needs a call with a constant");
+    multiply_remainder(1, i, p);
+    multiply_remainder(2, i, p);
+    multiply_remainder(3, i, p);
+    multiply_remainder(4, i, p);
+    multiply_remainder(5, i, p);
 }
 
 #endif
