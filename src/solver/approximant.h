@@ -1,8 +1,7 @@
-/* The pole set in use: chosen by the options, proved to cover the spectrum, and kept for later. */
+/* The pole set in use, at its scale, with all that is derived from it and kept for later solves. */
 #ifndef FD_SOLVER_APPROXIMANT_H
 #define FD_SOLVER_APPROXIMANT_H
 
-#include "solver/edges.h"
 #include "solver/fit.h"
 
 /* A set with x = (E - mu)/scale. Across a gap it stands for the step function, at any scale that
@@ -14,41 +13,35 @@ typedef struct {
     double half_gap; /* 0 unless it stands for the step function */
 } fd_scaled_set;
 
+/* An evaluation's sums over all blocks, for one shift. */
+typedef struct {
+    long double trace[2], log_determinant[2];
+} fd_running_sums;
+
 typedef struct {
     fd_scaled_set scaled;
     fd_half_set half;
     double reach; /* the largest |x r(x)| */
-    fd_fit entropy;
-    fd_fit model;
+    fd_fit fit;
+    fd_terms model;
+    double slope_error; /* of the model, as evaluations showed */
 
-    /* Of the last evaluation. The weights include the spin degeneracy. */
+    /* Of the last evaluation, for each pole of `half`. The weights include the spin degeneracy. */
     double complex *shifts;
     double complex *weights;
+    fd_running_sums *sums;
     fd_moment *moments;
+    fd_moment *shift_errors; /* what rounding in the work for that shift may add to the moments */
+    fd_moment *load_errors;  /* and rounding in work that served all shifts */
 
-    double slope_error; /* of the model levels, as evaluations showed */
-    double seconds;     /* spent on poles in this solve */
-
-    fdgpu_table *computed;
+    fdgpu_table *computed;      /* holds the set, unless it is the caller's */
     fdgpu_pole_request request; /* that gave it */
+    double knee;                /* likewise */
 } fd_approximant;
 
-static inline fd_pole_sum fd_approximant_sum(const fd_approximant *approximant)
-{
-    return (fd_pole_sum){approximant->half.count, approximant->shifts, approximant->weights};
-}
-
-/* Whether only a set across a gap can serve. */
-bool fd_needs_gap(const fd_options *options);
-
-/* Chooses a set that covers the spectrum at mu, and where it is computed, at mu + margin too.
- * `half_gap` is a proved distance from mu to every level, or 0. */
-fdgpu_status fd_approximant_choose(fd_approximant *approximant, fd_spectrum *spectrum, double mu,
-                                   double margin, double half_gap);
-
-/* Whether the set in use covers the spectrum at mu. */
-fdgpu_status fd_approximant_covers(fd_approximant *approximant, fd_spectrum *spectrum, double mu,
-                                   bool *covers);
+/* Keeps what is derived if the set is the same. */
+fdgpu_status fd_approximant_adopt(fdgpu_solver *solver, fd_approximant *approximant,
+                                  fd_scaled_set scaled);
 
 void fd_approximant_release(fd_approximant *approximant);
 

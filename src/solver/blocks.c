@@ -1,157 +1,263 @@
 #include "solver/blocks.h"
 
-#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
+#include "matrix/change.h"
 #include "matrix/matrix.h"
-
-enum { H, S, X, P, W, MATRICES };
+#include "solver/aliases.h"
 
 void fd_blocks_release(fd_blocks *blocks)
 {
+    for (int b = 0; b < blocks->count; b++) {
+        free(blocks->items[b].last_values);
+    }
     free(blocks->items);
     *blocks = (fd_blocks){0};
 }
 
-double fd_count_slack(const fd_blocks *blocks)
+static void name_block(char text[FD_MESSAGE_SIZE], int index, int total)
 {
-    return DBL_EPSILON * (8 + blocks->count) * blocks->capacity;
+    char named[2 * FD_MESSAGE_SIZE];
+    snprintf(named, sizeof named, "block %d of %d: %s", index + 1, total, text);
+    memcpy(text, named, FD_MESSAGE_SIZE - 1);
 }
 
-static fdgpu_status check_shapes(fdgpu_solver *solver, const fdgpu_matrix *const matrices[MATRICES])
+fdgpu_status fd_blame_block(fdgpu_solver *solver, fdgpu_status status, int index, int total)
 {
-    static const char *const names[] = {"H", "S", "the observable", "the density matrix",
-                                        "the energy-weighted density matrix"};
-    FD_TRY(fd_matrix_check_shape(solver, matrices[H], names[H]));
-    for (int i = S; i < MATRICES; i++) {
-        FD_TRY(fd_matrix_check_beside(solver, matrices[i], names[i], matrices[H], names[H]));
+    if (status != FDGPU_OK && total > 1) {
+        name_block(solver->message, index, total);
     }
-    const bool is_complex = fd_matrix_is_complex(matrices[H]) || fd_matrix_is_complex(matrices[S]);
-    for (int output = P; output < MATRICES; output++) {
-        if (!matrices[output]) {
-            continue;
-        }
-        if (is_complex && !fd_matrix_is_complex(matrices[output])) {
-            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "%s must be complex, since H or S is",
-                           names[output]);
-        }
-        for (int i = H; i < output; i++) {
-            if (matrices[i] && matrices[i]->values &&
-                matrices[i]->values == matrices[output]->values) {
-                return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "%s would overwrite %s", names[output],
-                               names[i]);
-            }
-        }
+    return status;
+}
+
+fdgpu_status fd_check_output(fdgpu_solver *solver, const fd_block *block,
+                             const fdgpu_matrix *output, int role)
+{
+    const fdgpu_matrix of_its_size = {.size = block->shape.size};
+    FD_TRY(fd_matrix_check_beside(solver, output, fd_role_name(role), &of_its_size, "H"));
+    if (output && block->shape.is_complex && !fd_matrix_is_complex(output)) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "%s must be complex, since H or S is",
+                       fd_role_name(role));
     }
     return FDGPU_OK;
 }
 
-static fdgpu_status measure_overlap(fdgpu_solver *solver, const fdgpu_matrix *overlap,
-                                    fd_measures *measures)
+static fdgpu_status check_shapes(fdgpu_solver *solver, const fd_pencil *pencil, fd_block *block)
 {
-    if (!overlap) {
-        *measures = (fd_measures){1, 1, 1, 1, 0};
-        return FDGPU_OK;
+    const fdgpu_matrix *h = pencil->hamiltonian;
+    FD_TRY(fd_matrix_check_shape(solver, h, "H"));
+    for (int role = FD_S; role < FD_P; role++) {
+        FD_TRY(fd_matrix_check_beside(solver, fd_role_matrix(pencil, role), fd_role_name(role), h,
+                                      "H"));
     }
-    FD_TRY(fd_matrix_measure(solver, overlap, "S", measures));
-    for (int64_t i = 0; i < overlap->size; i++) {
-        const double diagonal = fd_matrix_diagonal(overlap, i);
-        if (diagonal < 1 / FD_LARGEST_ENTRY) {
+    block->shape =
+        (fd_shape){h->size, 1, fd_matrix_is_complex(h) || fd_matrix_is_complex(pencil->overlap),
+                   pencil->overlap != NULL};
+    FD_TRY(fd_check_output(solver, block, pencil->density, FD_P));
+    return fd_check_output(solver, block, pencil->energy_density, FD_W);
+}
+
+static fdgpu_status survey_diagonal(fdgpu_solver *solver, const fd_pencil *pencil,
+                                    fd_survey *survey)
+{
+    survey->least_quotient = INFINITY;
+    survey->greatest_quotient = -INFINITY;
+    survey->overlap_trace = 0;
+    for (int64_t i = 0; i < pencil->hamiltonian->size; i++) {
+        const double norm = pencil->overlap ? fd_matrix_diagonal(pencil->overlap, i) : 1;
+        if (norm < 1 / FD_LARGEST_ENTRY && pencil->overlap_cutoff == 0) {
             return FD_FAIL(solver, FDGPU_ERROR_INPUT,
-                           "S is not positive definite: its diagonal is %g in row %" PRId64,
-                           diagonal, i + 1);
+                           "S is not positive definite: its diagonal is %g in row %" PRId64, norm,
+                           i + 1);
         }
+        const double quotient =
+            norm < 1 / FD_LARGEST_ENTRY ? 0 : fd_matrix_diagonal(pencil->hamiltonian, i) / norm;
+        survey->least_quotient =
+            quotient < survey->least_quotient ? quotient : survey->least_quotient;
+        survey->greatest_quotient =
+            quotient > survey->greatest_quotient ? quotient : survey->greatest_quotient;
+        survey->overlap_trace += norm;
     }
     return FDGPU_OK;
 }
 
-/* Notes what is as it was in the block that stood here before. */
-static void compare_with_last(const fdgpu_matrix *const matrices[MATRICES], fd_block *block)
+/* Notes what is as it was in the block that stood here before. `twin` has the same S, or is NULL.
+ */
+static void compare_with_last(fd_pencil *pencil, const fd_block *twin, fd_block *block)
 {
-    uint64_t hash = fd_hash_matrix(matrices[S], 0);
-    block->pencil.same_overlap = matrices[S] && hash == block->overlap_hash;
-    block->overlap_hash = hash;
+    if (twin) {
+        pencil->overlap_hash = twin->pencil.overlap_hash;
+    } else if (pencil->overlap) {
+        pencil->overlap_hash =
+            fd_hash_matrix(pencil->overlap, fd_hash_bytes(&pencil->overlap_cutoff,
+                                                          sizeof pencil->overlap_cutoff, 0));
+    }
+    pencil->same_overlap = pencil->overlap && pencil->overlap_hash == block->pencil.overlap_hash;
 
     block->is_sparse = true;
-    hash = 0;
-    for (int i = H; i < MATRICES; i++) {
-        block->is_sparse = block->is_sparse && (!matrices[i] || matrices[i]->layout != FDGPU_DENSE);
-        hash = fd_hash_pattern(matrices[i], hash);
+    for (int role = 0; role < FD_ROLES; role++) {
+        const fdgpu_matrix *matrix = fd_role_matrix(pencil, role);
+        block->is_sparse = block->is_sparse && (!matrix || matrix->layout != FDGPU_DENSE);
     }
-    block->pencil.same_pattern = block->is_sparse && hash == block->pattern_hash;
+    uint64_t hash = 0;
+    for (int role = 0; block->is_sparse && role < FD_ROLES; role++) {
+        hash = fd_hash_pattern(fd_role_matrix(pencil, role), hash);
+    }
+    pencil->same_pattern = block->is_sparse && hash == block->pattern_hash;
     block->pattern_hash = hash;
 }
 
-static fdgpu_status take_block(fdgpu_solver *solver, const fdgpu_block *given, fd_block *block)
+/* What was proved of a sparse H's levels is costly, and a small change leaves it nearly true. */
+static fdgpu_status track_change(fdgpu_solver *solver, bool is_same_block, fd_block *block)
 {
-    if (!(given->weight >= 1 / FD_LARGEST_ENTRY && given->weight <= FD_LARGEST_ENTRY)) {
-        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                       "the weight is %g, but it must be positive and finite", given->weight);
+    const fd_pencil *pencil = &block->pencil;
+    if (!(is_same_block && pencil->same_pattern && (pencil->same_overlap || !pencil->overlap))) {
+        free(block->last_values);
+        block->last_values = NULL;
     }
-    const fdgpu_matrix *const matrices[] = {given->hamiltonian, given->overlap, given->observable,
-                                            given->density, given->energy_density};
-    FD_TRY(check_shapes(solver, matrices));
-    block->weight = given->weight;
-    block->pencil = (fd_pencil){.hamiltonian = given->hamiltonian,
-                                .overlap = given->overlap,
-                                .observable = given->observable,
-                                .density = given->density,
-                                .energy_density = given->energy_density};
-    block->shape =
-        (fd_shape){matrices[H]->size, 1,
-                   fd_matrix_is_complex(matrices[H]) || fd_matrix_is_complex(matrices[S]),
-                   matrices[S] != NULL};
-    compare_with_last(matrices, block);
-    FD_TRY(fd_matrix_measure(solver, matrices[H], "H", &block->hamiltonian));
-    if (!block->pencil.same_overlap) {
-        FD_TRY(measure_overlap(solver, matrices[S], &block->overlap));
-    }
-    block->observable = (fd_measures){0};
-    return matrices[X]
-               ? fd_matrix_measure(solver, matrices[X], "the observable", &block->observable)
+    block->change = INFINITY;
+    return block->is_sparse && block->share.index == 0 && block->share.count > 0
+               ? fd_matrix_change(solver, pencil->hamiltonian, &block->last_values, &block->change)
                : FDGPU_OK;
 }
 
-fdgpu_status fd_blocks_take(fdgpu_solver *solver, const fd_options *options, int count,
-                            const fdgpu_block *given, fd_blocks *blocks)
+/* `before` is the block that came just before in this solve, or NULL. */
+static fdgpu_status take_matrices(fdgpu_solver *solver, fd_pencil pencil, const fd_block *before,
+                                  fd_block *block)
 {
-    if (count < 1) {
-        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                       "there are %d blocks, and at least 1 is needed", count);
+    FD_TRY(check_shapes(solver, &pencil, block));
+    const fd_block *twin =
+        before && pencil.overlap && before->pencil.overlap == pencil.overlap ? before : NULL;
+    compare_with_last(&pencil, twin, block);
+    block->pencil = pencil;
+    fd_survey *survey = &block->survey;
+    FD_TRY(fd_matrix_measure(solver, pencil.hamiltonian, "H", &survey->hamiltonian));
+    if (!pencil.overlap || twin) {
+        survey->overlap = twin ? twin->survey.overlap : (fd_measures){1, 1, 1, 1, 0};
+    } else if (!pencil.same_overlap) {
+        FD_TRY(fd_matrix_measure(solver, pencil.overlap, "S", &survey->overlap));
     }
-    FD_TRY(fd_check_struct(solver, given, FD_FIRST_BLOCK_SIZE, "the first block"));
-    if (count != blocks->count) {
+    survey->observable = (fd_measures){0};
+    if (pencil.observable) {
+        FD_TRY(fd_matrix_measure(solver, pencil.observable, "the observable", &survey->observable));
+    }
+    return survey_diagonal(solver, &pencil, survey);
+}
+
+static fdgpu_status check_numbers(fdgpu_solver *solver, const fd_options *options, double weight,
+                                  int group)
+{
+    if (weight != 0 && !(weight >= 1 / FD_LARGEST_ENTRY && weight <= FD_LARGEST_ENTRY)) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "the weight is %g, but it must be 0, or positive and finite", weight);
+    }
+    if (group < 0 || group >= fd_group_count(options)) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "the group is %d, but electron counts were given for the groups 0 to %d",
+                       group, fd_group_count(options) - 1);
+    }
+    return FDGPU_OK;
+}
+
+static fdgpu_status take_block(fdgpu_solver *solver, const fd_options *options,
+                               const fd_hosted_block *given, const fd_block *before,
+                               fd_block *block)
+{
+    const int group = options->filling_rule == FD_BY_GROUPS ? given->group : 0;
+    FD_TRY(check_numbers(solver, options, given->weight, group));
+    const bool is_same_block =
+        block->index == given->index && block->group == group && block->weight == given->weight;
+    block->index = given->index;
+    block->group = group;
+    block->weight = given->weight;
+    block->share = (fd_share){given->rank, given->ranks};
+    block->spread_engine = given->engine;
+    const fd_pencil *whole = &given->whole;
+    const fd_pencil pencil = {whole->hamiltonian,    whole->overlap,
+                              whole->observable,     whole->density,
+                              whole->energy_density, .overlap_cutoff = options->overlap_cutoff};
+    if (given->engine && !whole->hamiltonian) {
+        block->pencil = pencil;
+        block->shape = given->engine->shape;
+        block->is_sparse = false;
+        block->survey = given->survey;
+    } else {
+        FD_TRY(take_matrices(solver, pencil, before, block));
+    }
+    return track_change(solver, is_same_block, block);
+}
+
+/* The same, with the block's number in its refusal and its warnings. */
+static fdgpu_status take_numbered(fdgpu_solver *solver, const fd_options *options,
+                                  const fd_hosted_block *given, int place, fd_blocks *blocks)
+{
+    fd_block *block = &blocks->items[place];
+    const int warnings = solver->warning_count;
+    const fdgpu_status status = take_block(solver, options, given, place ? block - 1 : NULL, block);
+    for (int i = warnings; blocks->total > 1 && i < solver->warning_count; i++) {
+        name_block(solver->warnings[i], given->index, blocks->total);
+    }
+    return fd_blame_block(solver, status, given->index, blocks->total);
+}
+
+static fdgpu_status make_room(fdgpu_solver *solver, int count, int total, bool is_replicated,
+                              fd_blocks *blocks)
+{
+    if (total < 1) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "there are %d blocks, and at least 1 is needed", total);
+    }
+    if (count != blocks->count || total != blocks->total ||
+        is_replicated != blocks->is_replicated) {
         fd_blocks_release(blocks);
-        blocks->items = fd_allocate_zeroed(solver, count, sizeof *blocks->items, "the blocks");
-        if (!blocks->items) {
+        fd_block *items = fd_allocate_zeroed(solver, count, sizeof *items, "the blocks");
+        if (!items) {
             return FDGPU_ERROR_MEMORY;
         }
-        blocks->count = count;
+        *blocks = (fd_blocks){count, items, total, is_replicated};
     }
-    blocks->capacity = 0;
-    blocks->are_sparse = true;
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_blocks_take(const fd_team *team, const fd_options *options, int count,
+                            const fdgpu_block *given, fd_blocks *blocks)
+{
+    fdgpu_solver *solver = team->solver;
+    FD_TRY(make_room(solver, count, count, true, blocks));
+    FD_TRY(fd_check_struct(solver, given, FD_FIRST_BLOCK_SIZE, "the first block"));
     for (int b = 0; b < count; b++) {
-        /* The caller's release may have a longer struct than this one. */
-        const fdgpu_block *block = (const void *)((const char *)given + b * given->struct_size);
-        fdgpu_status status = fd_check_struct(solver, block, given->struct_size, "the block");
-        status = status == FDGPU_OK ? take_block(solver, block, &blocks->items[b]) : status;
-        if (status != FDGPU_OK) {
-            return count == 1 ? status
-                              : FD_FAIL(solver, status, "block %d of %d: %s", b + 1, count,
-                                        solver->message);
-        }
-        blocks->are_sparse = blocks->are_sparse && blocks->items[b].is_sparse;
-        blocks->capacity += options->degeneracy * block->weight * (double)block->hamiltonian->size;
+        /* The caller's release may have a shorter or a longer struct than this one. */
+        const char *tagged = (const char *)given + (size_t)b * given->struct_size;
+        fdgpu_block own = FDGPU_BLOCK_INIT;
+        FD_TRY(fd_blame_block(
+            solver,
+            fd_import_struct(solver, tagged, given->struct_size, "the block", &own, sizeof own), b,
+            count));
+        const fd_share share = fd_team_share(team, b, count);
+        const fd_hosted_block block = {.index = b,
+                                       .weight = own.weight,
+                                       .group = own.group,
+                                       .rank = share.index,
+                                       .ranks = share.count,
+                                       .whole = {own.hamiltonian, own.overlap, own.observable,
+                                                 own.density, own.energy_density}};
+        FD_TRY(take_numbered(solver, options, &block, b, blocks));
     }
-    if (options->by_electrons && options->electrons > blocks->capacity + fd_count_slack(blocks)) {
-        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                       "the electron count is %.12g, but it must be from 0 to %.12g, which fills "
-                       "every level at spin degeneracy %g",
-                       options->electrons, blocks->capacity, options->degeneracy);
+    return fd_refuse_aliases(solver, count, &blocks->items->pencil, sizeof *blocks->items);
+}
+
+fdgpu_status fd_blocks_host(fd_team *team, const fd_options *options, int count,
+                            const fd_hosted_block *given, fd_blocks *blocks)
+{
+    int total = count > 0 ? given[count - 1].index + 1 : 0;
+    FD_TRY(fd_team_greatest(team, FDGPU_OK, &total));
+    FD_TRY(make_room(team->solver, count, total, false, blocks));
+    for (int b = 0; b < count; b++) {
+        FD_TRY(take_numbered(team->solver, options, &given[b], b, blocks));
     }
     return FDGPU_OK;
 }

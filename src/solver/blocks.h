@@ -1,44 +1,47 @@
-/* The caller's blocks: checked once, measured, and compared with those of the last solve. */
+/* The blocks that this rank was given: checked once, surveyed, and compared with the last solve's.
+ */
 #ifndef FD_SOLVER_BLOCKS_H
 #define FD_SOLVER_BLOCKS_H
 
-#include "engines/engine.h"
-#include "matrix/measure.h"
+#include "solver/hosted.h"
 #include "solver/options.h"
+#include "solver/team.h"
 
 typedef struct {
-    fd_pencil pencil;
-    fd_shape shape;
+    int index; /* among all blocks of the solve */
+    int group;
     double weight;
+    fd_share share;
+    fd_pencil pencil;         /* with no matrices if the block is only spread */
+    fd_engine *spread_engine; /* the host's, or NULL */
+    fd_shape shape;
     bool is_sparse; /* every input and output */
-    fd_measures hamiltonian;
-    fd_measures overlap; /* of the identity where there is no S */
-    fd_measures observable;
-    double inverse_norm; /* of S, from the engine */
-    uint64_t overlap_hash;
+    fd_survey survey;
     uint64_t pattern_hash;
+    double *last_values; /* of a sparse H */
+    double change;       /* a bound on |H - the last H|_2 if nothing else changed, or infinity */
 } fd_block;
-
-/* Of S, from above, once the block is loaded. */
-static inline double fd_condition(const fd_block *block)
-{
-    return block->overlap.norm * block->inverse_norm;
-}
 
 typedef struct {
     int count;
     fd_block *items;
-    double capacity; /* the electrons that fill every level */
-    bool are_sparse;
+    int total;          /* on all ranks */
+    bool is_replicated; /* every rank has every block, and gets every output */
 } fd_blocks;
 
-/* Replaces `blocks` by the caller's, and checks the electron count against them. */
-fdgpu_status fd_blocks_take(fdgpu_solver *solver, const fd_options *options, int count,
+/* Each replaces `blocks`: by the caller's, which the team shares out, or by a host's. */
+fdgpu_status fd_blocks_take(const fd_team *team, const fd_options *options, int count,
                             const fdgpu_block *given, fd_blocks *blocks);
+fdgpu_status fd_blocks_host(fd_team *team, const fd_options *options, int count,
+                            const fd_hosted_block *given, fd_blocks *blocks);
+
+/* Checks a matrix that is to receive the block's P or W. It may be NULL. */
+fdgpu_status fd_check_output(fdgpu_solver *solver, const fd_block *block,
+                             const fdgpu_matrix *output, int role);
+
+/* Puts the block's number before the message of a failure, if there are several. */
+fdgpu_status fd_blame_block(fdgpu_solver *solver, fdgpu_status status, int index, int total);
 
 void fd_blocks_release(fd_blocks *blocks);
-
-/* Electron counts this close are the same: weights such as 1/3 do not add up exactly. */
-double fd_count_slack(const fd_blocks *blocks);
 
 #endif

@@ -1,70 +1,171 @@
 #include "solver/counts.h"
 
+#include <float.h>
 #include <math.h>
-#include <stdlib.h>
 
-#include "solver/rounding.h"
+/* One unlucky pivot can blur a count, so a step is given up only after this many tries. */
+enum { MOST_MISSES = 3 };
 
-/* Elimination without pivoting grows by up to 1/eta, so the square root of the roundoff balances
- * the two kinds of blur. */
-static double imaginary_part(const fd_spectrum *spectrum)
+/* Thirds can narrow a step by 1e-100 in this many rounds. */
+enum { MOST_ROUNDS = 210 };
+
+void fd_counts_start(const fd_group *group, fd_counts *counts)
 {
-    return 1e-8 * spectrum->scale;
+    fd_stairs_loosen(&counts->weighted, group->drift);
+    fd_stairs_loosen(&counts->plain, group->drift);
 }
 
-double fd_count_resolution(const fd_spectrum *spectrum)
+fdgpu_status fd_counts_bound(const fd_group *group, fd_edges *edges, fd_counts *counts)
 {
-    return 30 * imaginary_part(spectrum);
+    FD_TRY(fd_edge_prove(group, edges, FD_BELOW_SPECTRUM));
+    FD_TRY(fd_edge_prove(group, edges, FD_ABOVE_SPECTRUM));
+    const double lowest = edges->sides[FD_BELOW_SPECTRUM].proved;
+    const double highest = edges->sides[FD_ABOVE_SPECTRUM].proved;
+    fd_stairs_bound(&counts->weighted, (double)group->filling.weighted_levels, lowest, highest);
+    fd_stairs_bound(&counts->plain, group->levels, lowest, highest);
+    return FDGPU_OK;
 }
 
-fdgpu_status fd_count_levels(fd_spectrum *spectrum, int number, fd_count *counts)
+/* At a height h above the axis, a level at a distance d adds up to h/(pi d) to the phase's count.
+ * With h = blur/(4 N), those outside the blur add under 0.1 together, and rounding removes that. */
+static double height_for(const fd_group *group, double energy)
 {
-    const fd_crew *crew = spectrum->crew;
+    double height = INFINITY;
+    for (int b = 0; b < group->total; b++) {
+        const fd_facts *facts = fd_facts_in(group, b);
+        const double own = facts
+                               ? DBL_EPSILON * (facts->survey.hamiltonian.longest + fabs(energy)) /
+                                     (4 * facts->size)
+                               : INFINITY;
+        height = own < height ? own : height;
+    }
+    return fmax(height, 1 / (FD_LARGEST_ENTRY * 1e20));
+}
+
+static double note_count(const fd_group *group, const fd_resolvent *results, int stride,
+                         double complex shift, fd_counts *counts)
+{
+    long double weighted = 0;
+    double plain = 0;
+    double blur = 0;
+    for (int b = 0; b < group->total; b++) {
+        const fd_facts *facts = fd_facts_in(group, b);
+        if (!facts) {
+            continue;
+        }
+        const fd_resolvent *result = &results[(int64_t)b * stride];
+        const double levels = rint(-cimag(result->log_determinant) / M_PI);
+        const double own = fd_load_blur(facts, fabs(creal(shift))) +
+                           facts->roundoff * result->growth + 4 * facts->size * cimag(shift);
+        if (!(own < INFINITY && levels >= 0 && levels <= facts->size)) {
+            return INFINITY;
+        }
+        weighted += (long double)facts->weight * levels;
+        plain += levels;
+        blur = own > blur ? own : blur;
+    }
+    fd_stairs_add(&counts->weighted, (double)weighted, creal(shift), blur);
+    fd_stairs_add(&counts->plain, plain, creal(shift), blur);
+    return blur;
+}
+
+fdgpu_status fd_count_at(const fd_group *group, int number, const double *energies,
+                         fd_counts *counts, double *blurs)
+{
     double complex shifts[FD_MOST_COUNTS];
     for (int i = 0; i < number; i++) {
-        shifts[i] = counts[i].energy + imaginary_part(spectrum) * I;
-        counts[i] = (fd_count){.energy = counts[i].energy};
+        shifts[i] = energies[i] + height_for(group, energies[i]) * I;
     }
-    fd_resolvent *results = NULL;
-    const fdgpu_status status =
-        fd_resolve(spectrum->crew, &(fd_pole_sum){number, shifts, NULL}, &results);
-    for (int b = 0; b < crew->blocks.count && status == FDGPU_OK; b++) {
-        const fd_block *block = &crew->blocks.items[b];
-        for (int i = 0; i < number; i++) {
-            const fd_resolvent result = results[(int64_t)b * number + i];
-            const double levels = -cimag(result.log_determinant) / M_PI;
-            counts[i].levels += levels;
-            counts[i].electrons += crew->options->degeneracy * block->weight * round(levels);
-            counts[i].blur =
-                fmax(counts[i].blur,
-                     cimag(shifts[i]) + fd_backward_error(block, shifts[i], result.growth));
+    const fd_resolvent *results = NULL;
+    FD_TRY(fd_progress(group->solver, "counting levels", 0));
+    FD_TRY(
+        fd_crew_resolve(group->crew, group->index, &(fd_pole_sum){number, shifts, NULL}, &results));
+    for (int i = 0; i < number; i++) {
+        const double blur = note_count(group, results + i, number, shifts[i], counts);
+        if (blurs) {
+            blurs[i] = blur;
         }
     }
-    free(results);
-    return status;
+    return FDGPU_OK;
 }
 
-/* A level between the two would add more than 0.4 to the difference, and none takes from it. */
-double fd_proved_half_gap(fd_count below, fd_count above, double mu)
+bool fd_can_split(const fd_stairs *stairs, int step)
 {
-    const double half_gap =
-        fmin(mu - below.energy - 2 * below.blur, above.energy - mu - 2 * above.blur);
-    return above.levels - below.levels < 0.4 && half_gap > 0 ? half_gap : 0;
+    return stairs->treads[step].misses < MOST_MISSES && fd_step_width(stairs, step) > 0;
 }
 
-fdgpu_status fd_find_half_gap(fd_spectrum *spectrum, double mu, double *half_gap)
+/* The place at about `share` of a step. A simple fraction would often land on a diagonal entry,
+ * which leaves an elimination with no pivot; so it is put off, and differently after each miss. */
+static double place_in(const fd_stairs *stairs, int step, double share, double origin)
 {
-    double clear = fd_count_resolution(spectrum) / 2;
-    double blocked = 2 * fmax(spectrum->scale, fabs(mu));
-    *half_gap = 0;
-    while (blocked > 1.5 * clear) {
-        /* Most gaps are wide: start near the top. */
-        const double trial = fmax(sqrt(clear) * sqrt(blocked), blocked / 32);
-        fd_count ends[] = {{.energy = mu - trial}, {.energy = mu + trial}};
-        FD_TRY(fd_count_levels(spectrum, 2, ends));
-        const double proved = fd_proved_half_gap(ends[0], ends[1], mu);
-        *(proved > 0 ? &clear : &blocked) = trial;
-        *half_gap = fmax(*half_gap, proved);
+    static const double offsets[MOST_MISSES] = {-0.0143, 0.0718, -0.0934};
+    const double left = stairs->treads[step].to - origin;
+    const double right = stairs->treads[step + 1].from - origin;
+    share += offsets[stairs->treads[step].misses];
+    if (left * right > 0 && fmax(left / right, right / left) > 8) {
+        return origin + left * pow(right / left, share);
+    }
+    return stairs->treads[step].to + share * fd_step_width(stairs, step);
+}
+
+fdgpu_status fd_split_steps(const fd_group *group, fd_stairs *stairs, const int steps[2],
+                            double origin, fd_counts *counts)
+{
+    const bool is_one = steps[0] == steps[1];
+    double energies[2];
+    double widths[2];
+    double levels[2];
+    for (int i = 0; i < 2; i++) {
+        energies[i] = place_in(stairs, steps[i], is_one ? (i + 1) / 3.0 : 0.5, origin);
+        widths[i] = 2 * fmin(energies[i] - stairs->treads[steps[i]].to,
+                             stairs->treads[steps[i] + 1].from - energies[i]);
+        levels[i] = stairs->treads[steps[i]].levels;
+    }
+    double blurs[2];
+    FD_TRY(fd_count_at(group, 2, energies, counts, blurs));
+    /* A count narrows its step if its blur leaves half of the way to the step's nearer end. */
+    const bool missed[2] = {!(4 * blurs[0] < widths[0]), !(4 * blurs[1] < widths[1])};
+    for (int k = 0; k < stairs->count; k++) {
+        for (int i = 0; i < (is_one ? 1 : 2); i++) {
+            if (stairs->treads[k].levels == levels[i]) {
+                stairs->treads[k].misses =
+                    missed[i] && (!is_one || missed[1]) ? stairs->treads[k].misses + 1 : 0;
+            }
+        }
+    }
+    return FDGPU_OK;
+}
+
+/* The steps that hide the gap around mu, or its edges. Returns how many. */
+static int steps_around(const fd_stairs *stairs, double mu, int steps[2])
+{
+    const int tread = fd_tread_at(stairs, mu);
+    int number = 0;
+    for (int k = 0; k + 1 < stairs->count && number < 2; k++) {
+        const double distance = fmax(stairs->treads[k].to - mu, mu - stairs->treads[k + 1].from);
+        const bool is_edge = tread >= 0 && (k == tread || k + 1 == tread);
+        const bool is_vague =
+            is_edge ? fd_step_width(stairs, k) >
+                          fmin(distance / 2,
+                               (stairs->treads[tread].to - stairs->treads[tread].from) / 16)
+                    : distance <= 0;
+        if (is_vague && fd_can_split(stairs, k)) {
+            steps[number++] = k;
+        }
+    }
+    return number;
+}
+
+fdgpu_status fd_clear_around(const fd_group *group, double mu, fd_counts *counts)
+{
+    int steps[2];
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        const int number = steps_around(&counts->plain, mu, steps);
+        if (number == 0) {
+            break;
+        }
+        steps[1] = steps[number - 1];
+        FD_TRY(fd_split_steps(group, &counts->plain, steps, mu, counts));
     }
     return FDGPU_OK;
 }

@@ -1,168 +1,260 @@
 #include "solver/crew.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 
-/* A rank shares at most one block with others, so all its blocks take the same shifts. */
-static fd_share own_share(const fd_crew *crew)
+typedef enum { DISMISS, TEST, FACTOR, EVALUATE, COLLECT } action;
+
+typedef struct {
+    action what;
+    int group;
+    int count; /* of shifts */
+    fd_side side;
+    double energy;
+} order;
+
+static const fd_block *block_of(const fd_crew *crew, const fd_task *task, int i)
 {
-    return fd_team_share(&crew->team, crew->plan.order[0], crew->blocks.count);
+    return &crew->blocks.items[crew->plan.order[task->first + i]];
 }
 
-/* This rank's part of a sum, in `room` for twice its count. */
-static fd_pole_sum own_part(const fd_crew *crew, const fd_pole_sum *sum, double complex *room)
+/* The shifts that the task's engine takes on this rank. */
+static fd_share share_of(const fd_crew *crew, const fd_task *task)
 {
-    const fd_share share = own_share(crew);
-    fd_pole_sum part = {0, room, room + sum->count};
+    return task->is_spread ? (fd_share){0, 1} : block_of(crew, task, 0)->share;
+}
+
+/* Whether the task's results on this rank count, rather than repeat another rank's. */
+static bool reports(const fd_crew *crew, const fd_task *task)
+{
+    return !task->is_spread || block_of(crew, task, 0)->share.index == 0;
+}
+
+static fd_pole_sum own_part(const fd_crew *crew, const fd_task *task)
+{
+    const fd_kept_sum *sum = &crew->sums[block_of(crew, task, 0)->group];
+    const fd_share share = share_of(crew, task);
+    double complex *shifts = sum->room + 2 * (int64_t)sum->count;
+    double complex *weights = shifts + sum->count;
+    int count = 0;
     for (int i = share.index; i < sum->count; i += share.count) {
-        room[part.count] = sum->shifts[i];
-        room[sum->count + part.count++] = sum->weights ? sum->weights[i] : 0;
+        shifts[count] = sum->room[i];
+        weights[count++] = sum->room[sum->count + i];
     }
-    return part;
+    return (fd_pole_sum){count, shifts, weights};
 }
 
-static fdgpu_status load_groups(fd_crew *crew, fd_loaded *by_plan)
+static fdgpu_status test_task(fd_crew *crew, const fd_task *task, order next, double *failures)
 {
-    for (int g = 0; g < crew->plan.group_count; g++) {
-        fd_group *group = &crew->plan.groups[g];
-        const fdgpu_status status = group->engine->ops->load(
-            group->engine, crew->plan.pencils + group->first, by_plan + group->first);
-        if (status == FDGPU_ERROR_INPUT && crew->blocks.count > group->engine->shape.blocks &&
-            group->engine->shape.blocks == 1) {
-            fd_set_message(crew->solver, "block %d of %d: %s", crew->plan.order[group->first] + 1,
-                           crew->blocks.count, crew->solver->message);
+    bool definite = true;
+    if (task->is_spread || (*failures == 0 && share_of(crew, task).index == 0)) {
+        FD_TRY(task->engine->ops->is_definite(task->engine, next.energy, next.side, &definite));
+    }
+    *failures += !definite;
+    return FDGPU_OK;
+}
+
+/* Whether the task's results, as the engine lays them out, are in their final places. */
+static bool lies_in_place(const fd_crew *crew, const fd_task *task)
+{
+    const int span = block_of(crew, task, task->count - 1)->index - block_of(crew, task, 0)->index;
+    return share_of(crew, task).count == 1 && span == task->count - 1 && reports(crew, task);
+}
+
+static fdgpu_status resolve_task(fd_crew *crew, const fd_task *task, order next)
+{
+    fd_engine *engine = task->engine;
+    const fd_pole_sum part = own_part(crew, task);
+    const bool in_place = lies_in_place(crew, task);
+    fd_resolvent *own =
+        crew->results +
+        (int64_t)(in_place ? block_of(crew, task, 0)->index : crew->blocks.total) * next.count;
+    memset(own, 0, (size_t)task->count * (size_t)part.count * sizeof *own);
+    if (next.what == EVALUATE) {
+        FD_TRY(engine->ops->evaluate(engine, &part, own));
+    } else if (part.count > 0) {
+        FD_TRY(engine->ops->factor(engine, part.count, part.shifts, own));
+    }
+    const fd_share share = share_of(crew, task);
+    for (int i = 0; !in_place && reports(crew, task) && i < task->count; i++) {
+        fd_resolvent *results =
+            crew->results + (int64_t)block_of(crew, task, i)->index * next.count;
+        for (int k = 0; k < part.count; k++) {
+            results[share.index + k * share.count] = own[(int64_t)i * part.count + k];
         }
-        FD_TRY(status);
-        group->is_loaded = true;
     }
     return FDGPU_OK;
 }
 
-fdgpu_status fd_load_blocks(fd_crew *crew)
+static fdgpu_status collect_task(fd_crew *crew, const fd_task *task, double *observable)
 {
-    const int count = crew->blocks.count;
-    double *norms = fd_allocate_zeroed(crew->solver, count, sizeof *norms, "the blocks");
-    fd_loaded *loaded = fd_allocate_zeroed(crew->solver, count, sizeof *loaded, "the blocks");
-    if (!norms || !loaded) {
-        free(norms);
-        free(loaded);
-        return FDGPU_ERROR_MEMORY;
+    const fd_pole_sum part = own_part(crew, task);
+    double *values = (double *)crew->results;
+    FD_TRY(task->engine->ops->collect(task->engine, &part, values));
+    long double sum = *observable;
+    for (int i = 0; reports(crew, task) && i < task->count; i++) {
+        sum += block_of(crew, task, i)->weight * values[i];
     }
-    fdgpu_status status = load_groups(crew, loaded);
-    for (int i = 0; i < crew->plan.block_count && own_share(crew).index == 0; i++) {
-        norms[crew->plan.order[i]] = loaded[i].inverse_norm;
+    *observable = (double)sum;
+    return FDGPU_OK;
+}
+
+static fdgpu_status run_tasks(fd_crew *crew, order next, double *answer)
+{
+    fdgpu_status status = FDGPU_OK;
+    for (int t = 0; t < crew->plan.task_count; t++) {
+        const fd_task *task = &crew->plan.tasks[t];
+        /* After a failure, the other ranks of a spread engine are still waiting. */
+        if (block_of(crew, task, 0)->group == next.group &&
+            (status == FDGPU_OK || task->is_spread)) {
+            const fdgpu_status own = next.what == TEST      ? test_task(crew, task, next, answer)
+                                     : next.what == COLLECT ? collect_task(crew, task, answer)
+                                                            : resolve_task(crew, task, next);
+            status = own != FDGPU_OK ? own : status;
+        }
     }
-    free(loaded);
-    status = fd_team_sum(crew->solver, &crew->team, status, norms, count);
-    for (int b = 0; b < count; b++) {
-        crew->blocks.items[b].inverse_norm = norms[b];
-    }
-    free(norms);
     return status;
 }
 
-fdgpu_status fd_is_definite(fd_crew *crew, double energy, fd_side side, bool *definite)
+/* Keeps the leader's sum on every rank, and makes room for its results. */
+static fdgpu_status share_sum(fd_crew *crew, order next, const fd_pole_sum *sum)
 {
-    const fd_plan *plan = &crew->plan;
-    const int groups = own_share(crew).index == 0 ? plan->group_count : 0;
-    *definite = true;
-    for (int g = 0; g < groups && *definite; g++) {
-        fd_engine *engine = plan->groups[g].engine;
-        FD_TRY(engine->ops->is_definite(engine, energy, side, definite));
+    fdgpu_solver *solver = crew->team.solver;
+    fd_kept_sum *kept = &crew->sums[next.group];
+    if (!kept->room || kept->capacity < next.count) {
+        free(kept->room);
+        kept->capacity = next.count;
+        kept->room = fd_allocate(solver, 4 * (int64_t)next.count, sizeof *kept->room, "the shifts");
     }
-    double failures = !*definite;
-    FD_TRY(fd_team_sum(crew->solver, &crew->team, FDGPU_OK, &failures, 1));
+    /* All blocks' results, then one task's; and for collect, a number for each block. */
+    const int64_t needed = ((int64_t)crew->blocks.total + crew->blocks.count) * (next.count + 1);
+    if (crew->result_capacity < needed) {
+        free(crew->results);
+        crew->result_capacity = needed;
+        crew->results = fd_allocate(solver, needed, sizeof *crew->results, "the traces");
+    }
+    if (!kept->room || !crew->results) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    kept->count = next.count;
+    for (int i = 0; sum && i < next.count; i++) {
+        kept->room[i] = sum->shifts[i];
+        kept->room[next.count + i] = sum->weights ? sum->weights[i] : 0;
+    }
+    return fd_team_announce(&crew->team, FDGPU_OK, kept->room,
+                            2 * (size_t)next.count * sizeof *kept->room);
+}
+
+static fdgpu_status resolve(fd_crew *crew, order next, const fd_pole_sum *sum)
+{
+    FD_TRY(share_sum(crew, next, sum));
+    const size_t bytes = (size_t)crew->blocks.total * (size_t)next.count * sizeof *crew->results;
+    if (crew->team.members.size > 1) {
+        memset(crew->results, 0, bytes);
+    }
+    return fd_team_sum(&crew->team, run_tasks(crew, next, NULL), (double *)crew->results,
+                       (int64_t)(bytes / sizeof(double)));
+}
+
+static fdgpu_status sum_output(fd_crew *crew, const fd_block *block, fdgpu_matrix *output)
+{
+    return crew->blocks.is_replicated
+               ? fd_team_sum_matrix(&crew->team, output, block->share.count > 0)
+               : FDGPU_OK;
+}
+
+/* `sum` is NULL but on the leader. */
+static fdgpu_status carry_out(fd_crew *crew, order next, const fd_pole_sum *sum, double *answer)
+{
+    if (next.what == FACTOR || next.what == EVALUATE) {
+        return resolve(crew, next, sum);
+    }
+    *answer = 0;
+    FD_TRY(fd_team_sum(&crew->team, run_tasks(crew, next, answer), answer, 1));
+    for (int b = 0; next.what == COLLECT && crew->team.members.size > 1 && b < crew->blocks.count;
+         b++) {
+        const fd_block *block = &crew->blocks.items[b];
+        if (block->group == next.group) {
+            FD_TRY(sum_output(crew, block, block->pencil.density));
+            FD_TRY(sum_output(crew, block, block->pencil.energy_density));
+        }
+    }
+    return FDGPU_OK;
+}
+
+static fdgpu_status give(fd_crew *crew, order next, const fd_pole_sum *sum, double *answer)
+{
+    FD_TRY(fd_team_announce(&crew->team, FDGPU_OK, &next, sizeof next));
+    return next.what == DISMISS ? FDGPU_OK : carry_out(crew, next, sum, answer);
+}
+
+fdgpu_status fd_crew_follow(fd_crew *crew)
+{
+    for (;;) {
+        order next;
+        double answer = 0;
+        FD_TRY(fd_team_announce(&crew->team, FDGPU_OK, &next, sizeof next));
+        if (next.what == DISMISS) {
+            return FDGPU_OK;
+        }
+        FD_TRY(carry_out(crew, next, NULL, &answer));
+    }
+}
+
+fdgpu_status fd_crew_is_definite(fd_crew *crew, int group, double energy, fd_side side,
+                                 bool *definite)
+{
+    double failures = 0;
+    FD_TRY(give(crew, (order){.what = TEST, .group = group, .side = side, .energy = energy}, NULL,
+                &failures));
     *definite = failures == 0;
     return FDGPU_OK;
 }
 
-static bool is_finite(fd_resolvent result)
+fdgpu_status fd_crew_resolve(fd_crew *crew, int group, const fd_pole_sum *sum,
+                             const fd_resolvent **results)
 {
-    return isfinite(creal(result.trace) + cimag(result.trace) + creal(result.log_determinant) +
-                    cimag(result.log_determinant) + result.growth);
-}
-
-static fdgpu_status resolve_groups(fd_crew *crew, const fd_pole_sum *sum, double complex *room,
-                                   fd_resolvent *own, fd_resolvent *results)
-{
-    const fd_plan *plan = &crew->plan;
-    const fd_share share = own_share(crew);
-    const fd_pole_sum part = own_part(crew, sum, room);
-    for (int g = 0; g < plan->group_count; g++) {
-        fd_engine *engine = plan->groups[g].engine;
-        fd_resolvent *place = own + (int64_t)plan->groups[g].first * part.count;
-        if (sum->weights) {
-            FD_TRY(engine->ops->evaluate(engine, &part, place));
-        } else if (part.count > 0) {
-            FD_TRY(engine->ops->factor(engine, part.count, part.shifts, place));
-        }
-    }
-    for (int64_t i = 0; i < plan->block_count; i++) {
-        for (int64_t k = 0; k < part.count; k++) {
-            fd_resolvent result = own[i * part.count + k];
-            result.trace = sum->weights ? result.trace : 0;
-            if (!is_finite(result)) {
-                return FD_FAIL(crew->solver, FDGPU_ERROR_NUMERICAL,
-                               "the factorisation at the shift %g%+gi broke down",
-                               creal(part.shifts[k]), cimag(part.shifts[k]));
-            }
-            results[(int64_t)plan->order[i] * sum->count + share.index + k * share.count] = result;
-        }
-    }
+    double unused = 0;
+    FD_TRY(
+        give(crew,
+             (order){.what = sum->weights ? EVALUATE : FACTOR, .group = group, .count = sum->count},
+             sum, &unused));
+    *results = crew->results;
     return FDGPU_OK;
 }
 
-fdgpu_status fd_resolve(fd_crew *crew, const fd_pole_sum *sum, fd_resolvent **results)
+fdgpu_status fd_crew_collect(fd_crew *crew, int group, double *observable)
 {
-    const int64_t total = (int64_t)crew->blocks.count * sum->count;
-    *results = fd_allocate_zeroed(crew->solver, 2 * total, sizeof **results, "the traces");
-    double complex *room =
-        fd_allocate(crew->solver, 2 * (int64_t)sum->count, sizeof *room, "the shifts");
-    fdgpu_status status = FDGPU_ERROR_MEMORY;
-    if (*results && room) {
-        status = resolve_groups(crew, sum, room, *results + total, *results);
-        status = fd_team_sum(crew->solver, &crew->team, status, (double *)*results,
-                             total * (int64_t)(sizeof **results / sizeof(double)));
-    }
-    free(room);
-    return status;
+    return give(crew, (order){.what = COLLECT, .group = group}, NULL, observable);
 }
 
-static fdgpu_status collect_groups(fd_crew *crew, const fd_pole_sum *part, double *by_plan,
-                                   double *observable)
+fdgpu_status fd_crew_dismiss(fd_crew *crew)
 {
-    for (int g = 0; g < crew->plan.group_count; g++) {
-        const fd_group *group = &crew->plan.groups[g];
-        FD_TRY(group->engine->ops->collect(group->engine, part, by_plan + group->first));
-    }
-    for (int i = 0; i < crew->plan.block_count; i++) {
-        *observable += crew->blocks.items[crew->plan.order[i]].weight * by_plan[i];
-    }
-    return FDGPU_OK;
+    return give(crew, (order){.what = DISMISS}, NULL, NULL);
 }
 
-fdgpu_status fd_collect(fd_crew *crew, const fd_pole_sum *sum, double *observable)
+fdgpu_status fd_crew_recollect(fd_crew *crew, fdgpu_matrix *const *energy_densities)
 {
-    double complex *room =
-        fd_allocate(crew->solver, 2 * (int64_t)sum->count, sizeof *room, "the shifts");
-    double *by_plan =
-        fd_allocate(crew->solver, crew->blocks.count, sizeof *by_plan, "the observables");
-    fdgpu_status status = FDGPU_ERROR_MEMORY;
-    *observable = 0;
-    if (room && by_plan) {
-        const fd_pole_sum part = own_part(crew, sum, room);
-        status = collect_groups(crew, &part, by_plan, observable);
+    fdgpu_matrix **outputs = (fdgpu_matrix **)crew->results;
+    fdgpu_status status = FDGPU_OK;
+    for (int t = 0; t < crew->plan.task_count; t++) {
+        const fd_task *task = &crew->plan.tasks[t];
+        bool is_wanted = false;
+        for (int i = 0; i < task->count; i++) {
+            outputs[i] = energy_densities[crew->plan.order[task->first + i]];
+            is_wanted = is_wanted || outputs[i];
+        }
+        if (is_wanted && (status == FDGPU_OK || task->is_spread)) {
+            const fd_pole_sum part = own_part(crew, task);
+            const fdgpu_status own = task->engine->ops->recollect(task->engine, &part, outputs);
+            status = own != FDGPU_OK ? own : status;
+        }
     }
-    free(room);
-    free(by_plan);
-    FD_TRY(fd_team_sum(crew->solver, &crew->team, status, observable, 1));
+    FD_TRY(fd_team_meet(&crew->team, status, 0));
     for (int b = 0; b < crew->blocks.count; b++) {
-        const bool has_part = fd_team_share(&crew->team, b, crew->blocks.count).count > 0;
-        FD_TRY(fd_team_sum_matrix(crew->solver, &crew->team, crew->blocks.items[b].pencil.density,
-                                  has_part));
-        FD_TRY(fd_team_sum_matrix(crew->solver, &crew->team,
-                                  crew->blocks.items[b].pencil.energy_density, has_part));
+        FD_TRY(sum_output(crew, &crew->blocks.items[b], energy_densities[b]));
     }
     return FDGPU_OK;
 }

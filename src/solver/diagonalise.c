@@ -1,5 +1,4 @@
-/* The solver's problem by LAPACK's eigensolver, and the distance between two results. */
-#include <inttypes.h>
+/* The solver's problem by LAPACK's eigensolver. */
 #include <math.h>
 
 #include "base/blas.h"
@@ -9,79 +8,88 @@
 #include "base/memory.h"
 #include "matrix/matrix.h"
 #include "solver/levels.h"
+#include "solver/reference.h"
+#include "solver/report.h"
 #include "solver/state.h"
 
-/* The levels of all blocks, one block after another, and the vectors of those that need them. */
+/* An occupation below this is left out of P. */
+static const double least_occupation = 1e-20;
+
+/* A block's levels, and its vectors if it needs them. */
 typedef struct {
-    fd_blocks blocks;
-    fd_levels levels;
     double *energies;
+    fd_view vectors; /* one column for each level */
+} eigenpairs;
+
+typedef struct {
+    fdgpu_solver *solver;
+    const fd_options *options;
+    fd_blocks blocks;
+    eigenpairs *pairs;
+    double *energies; /* of one group, one block after another */
     double *capacities;
-    double **vectors;
 } spectra;
 
-static fdgpu_status allocate_square(fdgpu_solver *solver, int64_t size, bool is_complex,
-                                    fd_view *view)
+/* Canonical orthogonalisation: with X^H S X = I, the vectors are X times those of X^H H X. */
+static fdgpu_status solve_projected(fdgpu_solver *solver, fd_view x, bool with_vectors,
+                                    eigenpairs *pairs)
 {
-    const char *purpose = "diagonalisation";
-    const size_t entry_size = sizeof(double) * (size_t)fd_width(is_complex);
-    *view = fd_packed_view(NULL, size, size, is_complex);
-    FD_TRY(fd_require_memory(solver, (double)size * (double)size * (double)entry_size, purpose));
-    view->data = fd_allocate(solver, size * size, entry_size, purpose);
-    return view->data ? FDGPU_OK : FDGPU_ERROR_MEMORY;
-}
-
-/* The Cholesky factor of S, for the caller to free. */
-static fdgpu_status factor_overlap(fdgpu_solver *solver, const fdgpu_matrix *overlap,
-                                   bool is_complex, fd_view *factor)
-{
-    FD_TRY(allocate_square(solver, overlap->size, is_complex, factor));
-    fd_matrix_to_dense(overlap, *factor);
-    const int64_t row = fd_cholesky(*factor);
-    if (row != 0) {
-        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
-                       "S is not positive definite: its factorisation fails in row %" PRId64, row);
+    FD_TRY(fd_project(solver, x, &pairs->vectors));
+    FD_TRY(fd_eigensolve(solver, pairs->vectors, (fd_view){0}, with_vectors, pairs->energies));
+    if (with_vectors) {
+        fd_view vectors;
+        FD_TRY(fd_allocate_square(solver, x.rows, x.is_complex, &vectors));
+        vectors.columns = x.columns;
+        fd_gemm(1, FD_PLAIN, x, FD_PLAIN, pairs->vectors, 0, vectors);
+        free(pairs->vectors.data);
+        pairs->vectors = vectors;
     }
     return FDGPU_OK;
 }
 
-static fdgpu_status diagonalise_block(fdgpu_solver *solver, const fd_block *block, double *energies,
-                                      double **vectors)
+static fdgpu_status diagonalise_block(fdgpu_solver *solver, const fd_block *block,
+                                      eigenpairs *pairs)
 {
     const fd_pencil *pencil = &block->pencil;
     const bool with_vectors = pencil->density || pencil->energy_density || pencil->observable;
-    fd_view a;
+    FD_TRY(fd_allocate_square(solver, block->shape.size, block->shape.is_complex, &pairs->vectors));
+    fd_matrix_to_dense(pencil->hamiltonian, pairs->vectors);
     fd_view factor = {0};
-    FD_TRY(allocate_square(solver, block->shape.size, block->shape.is_complex, &a));
-    fd_matrix_to_dense(pencil->hamiltonian, a);
-    fdgpu_status status =
-        pencil->overlap ? factor_overlap(solver, pencil->overlap, a.is_complex, &factor) : FDGPU_OK;
+    fdgpu_status status = pencil->overlap
+                              ? fd_factor_overlap(solver, pencil->overlap, block->shape.is_complex,
+                                                  pencil->overlap_cutoff, -0.5, &factor)
+                              : FDGPU_OK;
     if (status == FDGPU_OK) {
-        status = fd_eigensolve(solver, a, factor, with_vectors, energies);
+        status = pencil->overlap && pencil->overlap_cutoff > 0
+                     ? solve_projected(solver, factor, with_vectors, pairs)
+                     : fd_eigensolve(solver, pairs->vectors, factor, with_vectors, pairs->energies);
     }
     free(factor.data);
-    *vectors = with_vectors ? a.data : NULL;
     if (!with_vectors) {
-        free(a.data);
+        free(pairs->vectors.data);
+        pairs->vectors.data = NULL;
     }
     return status;
 }
 
 static double occupation_at(const fd_options *options, double energy, double mu)
 {
-    return options->kT > 0 ? fd_occupation((energy - mu) / options->kT) : energy < mu;
+    return options->kT > 0 ? fd_smeared_occupation(options->smearing, (energy - mu) / options->kT)
+                           : energy < mu;
 }
 
 /* sum = C diag(G f e^power) C^H, by a rank-k update for each sign, over the levels that count. */
-static void sum_over_levels(const fd_options *options, double mu, int power, const double *energies,
-                            fd_view vectors, fd_view scaled, fd_view sum)
+static void sum_over_levels(const fd_options *options, double mu, int power, eigenpairs pairs,
+                            fd_view scaled, fd_view sum)
 {
-    for (int sign = 1; sign >= (power ? -1 : 1); sign -= 2) {
+    const fd_view vectors = pairs.vectors;
+    for (int sign = 1; sign >= -1; sign -= 2) {
         int64_t count = 0;
         for (int64_t k = 0; k < vectors.columns; k++) {
-            const double occupation = occupation_at(options, energies[k], mu);
-            const double value = sign * options->degeneracy * occupation * pow(energies[k], power);
-            if (value > 0 && occupation > 1e-20) {
+            const double occupation = occupation_at(options, pairs.energies[k], mu);
+            const double value =
+                sign * options->degeneracy * occupation * (power ? pairs.energies[k] : 1);
+            if (value > 0 && fabs(occupation) > least_occupation) {
                 fd_add(sqrt(value), FD_PLAIN, fd_subview(vectors, 0, k, vectors.rows, 1), 0,
                        fd_subview(scaled, 0, count++, vectors.rows, 1));
             }
@@ -90,23 +98,21 @@ static void sum_over_levels(const fd_options *options, double mu, int power, con
     }
 }
 
-static fdgpu_status write_outputs(fdgpu_solver *solver, const fd_block *block,
-                                  const double *energies, double *vectors, fdgpu_result *result)
+static fdgpu_status write_outputs(const spectra *all, int b, fdgpu_result *result)
 {
-    const fd_options *options = &solver->state->options;
+    const fd_block *block = &all->blocks.items[b];
     const fd_pencil *pencil = &block->pencil;
-    const int64_t size = block->shape.size;
-    const fd_view c = fd_packed_view(vectors, size, size, block->shape.is_complex);
     fd_view scaled;
     fd_view sum;
-    FD_TRY(allocate_square(solver, size, c.is_complex, &scaled));
-    const fdgpu_status status = allocate_square(solver, size, c.is_complex, &sum);
+    FD_TRY(fd_allocate_square(all->solver, block->shape.size, block->shape.is_complex, &scaled));
+    const fdgpu_status status =
+        fd_allocate_square(all->solver, scaled.rows, scaled.is_complex, &sum);
     if (status == FDGPU_OK && pencil->energy_density) {
-        sum_over_levels(options, result->mu, 1, energies, c, scaled, sum);
+        sum_over_levels(all->options, result->mu, 1, all->pairs[b], scaled, sum);
         fd_matrix_from_dense(pencil->energy_density, sum);
     }
     if (status == FDGPU_OK && (pencil->density || pencil->observable)) {
-        sum_over_levels(options, result->mu, 0, energies, c, scaled, sum);
+        sum_over_levels(all->options, result->mu, 0, all->pairs[b], scaled, sum);
         if (pencil->density) {
             fd_matrix_from_dense(pencil->density, sum);
         }
@@ -121,63 +127,110 @@ static fdgpu_status write_outputs(fdgpu_solver *solver, const fd_block *block,
     return status;
 }
 
-static fdgpu_status find_levels(fdgpu_solver *solver, spectra *all)
+/* Diagonalises the blocks of a group. */
+static fdgpu_status find_levels(spectra *all, int group, fd_levels *levels, fd_filling *filling,
+                                fdgpu_result *result)
 {
-    const fd_options *options = &solver->state->options;
-    int64_t total = 0;
-    for (int b = 0; b < all->blocks.count; b++) {
-        total += all->blocks.items[b].shape.size;
-    }
-    all->energies = fd_allocate(solver, 2 * total, sizeof *all->energies, "the levels");
-    all->vectors =
-        fd_allocate_zeroed(solver, all->blocks.count, sizeof *all->vectors, "the levels");
-    if (!all->energies || !all->vectors) {
-        return FDGPU_ERROR_MEMORY;
-    }
-    all->capacities = all->energies + total;
-    all->levels =
-        (fd_levels){0, all->energies, all->capacities, options->kT, fd_count_slack(&all->blocks)};
+    const fd_options *options = all->options;
+    *levels = (fd_levels){0, all->energies, all->capacities, options->kT, options->smearing};
     for (int b = 0; b < all->blocks.count; b++) {
         const fd_block *block = &all->blocks.items[b];
-        FD_TRY(fd_progress(solver, "diagonalisation", (double)b / all->blocks.count));
-        FD_TRY(
-            diagonalise_block(solver, block, all->energies + all->levels.count, &all->vectors[b]));
-        for (int64_t k = 0; k < block->shape.size; k++) {
-            all->capacities[all->levels.count++] = options->degeneracy * block->weight;
+        eigenpairs *pairs = &all->pairs[b];
+        if (block->group != group) {
+            continue;
+        }
+        FD_TRY(fd_progress(all->solver, "diagonalisation", (double)b / all->blocks.count));
+        pairs->energies = all->energies + levels->count;
+        FD_TRY(fd_blame_block(all->solver, diagonalise_block(all->solver, block, pairs), b,
+                              all->blocks.count));
+        for (int64_t k = 0; k < pairs->vectors.columns; k++) {
+            all->capacities[levels->count++] = options->degeneracy * block->weight;
+        }
+        fd_filling_add(filling, block->weight, (double)pairs->vectors.columns);
+        result->dropped += block->shape.size - pairs->vectors.columns;
+    }
+    FD_TRY(fd_filling_finish(all->solver, options, group, filling));
+    levels->slack = filling->slack;
+    return FDGPU_OK;
+}
+
+static void add_up_levels(const fd_options *options, const fd_levels *levels, fdgpu_result *result)
+{
+    long double sums[3] = {0, 0, 0};
+    double homo = -INFINITY;
+    double lumo = INFINITY;
+    for (int64_t k = 0; k < levels->count; k++) {
+        const double energy = levels->energies[k];
+        const double electrons = levels->capacities[k] * occupation_at(options, energy, result->mu);
+        sums[0] += electrons;
+        sums[1] += electrons * energy;
+        if (options->kT > 0) {
+            sums[2] += levels->capacities[k] *
+                       fd_smeared_entropy(options->smearing, (energy - result->mu) / options->kT);
+        }
+        homo = energy < result->mu ? fmax(homo, energy) : homo;
+        lumo = energy < result->mu ? lumo : fmin(lumo, energy);
+    }
+    result->electrons = (double)sums[0];
+    result->band_energy = (double)sums[1];
+    result->entropy = (double)sums[2];
+    result->free_energy = result->band_energy - options->kT * result->entropy;
+    if (isfinite(lumo - homo) &&
+        fmin(result->mu - homo, lumo - result->mu) > FD_GAP_CLEARANCE * options->kT) {
+        result->has_gap = 1;
+        result->homo_low = result->homo_high = homo;
+        result->lumo_low = result->lumo_high = lumo;
+    }
+}
+
+static fdgpu_status solve_group(spectra *all, int group, fdgpu_result *result)
+{
+    const fd_options *options = all->options;
+    *result = (fdgpu_result){
+        .struct_size = sizeof *result, .mu = options->mu, .device = FDGPU_DEVICE_CPU};
+    fd_levels levels;
+    fd_filling filling = {0};
+    FD_TRY(find_levels(all, group, &levels, &filling, result));
+    if (options->filling_rule != FD_AT_MU) {
+        result->mu =
+            fd_levels_mu(&levels, filling.electrons, options->tolerance * filling.capacity);
+    }
+    add_up_levels(options, &levels, result);
+    if (options->kT == 0 && options->filling_rule != FD_AT_MU &&
+        fabs(result->electrons - filling.electrons) > filling.slack + 1e-9 * filling.capacity) {
+        return FD_FAIL(
+            all->solver, FDGPU_ERROR_NO_GAP,
+            "kT = 0 needs a gap, but the electrons end among levels at %.8g: use a positive kT",
+            result->mu);
+    }
+    for (int b = 0; b < all->blocks.count; b++) {
+        if (all->blocks.items[b].group == group && all->pairs[b].vectors.data) {
+            FD_TRY(write_outputs(all, b, result));
         }
     }
     return FDGPU_OK;
 }
 
-static fdgpu_status fill_levels(fdgpu_solver *solver, const spectra *all, fdgpu_result *result)
+static fdgpu_status diagonalise(spectra *all, int count, const fdgpu_block *blocks)
 {
-    const fd_options *options = &solver->state->options;
-    result->mu = options->by_electrons
-                     ? fd_levels_mu(&all->levels, options->electrons, 1e-17 * options->kT)
-                     : options->mu;
-    for (int64_t k = 0; k < all->levels.count; k++) {
-        const double energy = all->energies[k];
-        const double electrons = all->capacities[k] * occupation_at(options, energy, result->mu);
-        result->electrons += electrons;
-        result->band_energy += electrons * energy;
-        if (options->kT > 0) {
-            result->entropy +=
-                all->capacities[k] * fd_level_entropy((energy - result->mu) / options->kT);
-        }
+    fdgpu_solver *solver = all->solver;
+    fd_team alone;
+    FD_TRY(fd_team_join(solver, NULL, &alone));
+    FD_TRY(fd_renew_results(solver, fd_group_count(all->options)));
+    FD_TRY(fd_blocks_take(&alone, all->options, count, blocks, &all->blocks));
+    FD_TRY(fd_blas_reserve(solver));
+    int64_t total = 0;
+    for (int b = 0; b < count; b++) {
+        total += all->blocks.items[b].shape.size;
     }
-    result->free_energy = result->band_energy - options->kT * result->entropy;
-    if (options->kT == 0 && options->by_electrons &&
-        fabs(result->electrons - options->electrons) > 1e-9 * all->blocks.capacity) {
-        return FD_FAIL(solver, FDGPU_ERROR_NO_GAP,
-                       "kT = 0 needs a gap, but the electrons end among levels at %.8g",
-                       result->mu);
+    all->energies = fd_allocate(solver, 2 * total, sizeof *all->energies, "the levels");
+    all->pairs = fd_allocate_zeroed(solver, count, sizeof *all->pairs, "the levels");
+    if (!all->energies || !all->pairs) {
+        return FDGPU_ERROR_MEMORY;
     }
-    const double *energies = all->energies;
-    for (int b = 0; b < all->blocks.count; b++) {
-        if (all->vectors[b]) {
-            FD_TRY(write_outputs(solver, &all->blocks.items[b], energies, all->vectors[b], result));
-        }
-        energies += all->blocks.items[b].shape.size;
+    all->capacities = all->energies + total;
+    for (int group = 0; group < fd_group_count(all->options); group++) {
+        FD_TRY(solve_group(all, group, &solver->state->results[group]));
     }
     return FDGPU_OK;
 }
@@ -185,80 +238,25 @@ static fdgpu_status fill_levels(fdgpu_solver *solver, const spectra *all, fdgpu_
 fdgpu_status fdgpu_diagonalise(fdgpu_solver *solver, int count, const fdgpu_block *blocks,
                                fdgpu_result *result)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_struct(solver, result, FD_FIRST_RESULT_SIZE, "the result"));
     const double start = fd_seconds();
-    fdgpu_result own = FDGPU_RESULT_INIT;
-    spectra all = {0};
+    fd_state *state = solver->state;
+    spectra all = {solver, &state->options};
     fd_threads_enter(solver);
-    fdgpu_status status =
-        fd_blocks_take(solver, &solver->state->options, count, blocks, &all.blocks);
-    status = status == FDGPU_OK ? fd_blas_reserve(solver) : status;
-    status = status == FDGPU_OK ? find_levels(solver, &all) : status;
-    status = status == FDGPU_OK ? fill_levels(solver, &all, &own) : status;
+    const fdgpu_status status = diagonalise(&all, count, blocks);
     fd_threads_leave(solver);
-    for (int b = 0; all.vectors && b < count; b++) {
-        free(all.vectors[b]);
+    for (int b = 0; all.pairs && b < count; b++) {
+        free(all.pairs[b].vectors.data);
     }
-    free(all.vectors);
+    free(all.pairs);
     free(all.energies);
     fd_blocks_release(&all.blocks);
-    if (status == FDGPU_OK) {
-        own.device = FDGPU_DEVICE_CPU;
-        own.solve_seconds = fd_seconds() - start;
-        fd_export_struct(result, &own, sizeof own);
-    }
-    return status;
-}
-
-/* L^H (A - B) L has the eigenvalues of S^1/2 (A - B) S^1/2. */
-static fdgpu_status measure_distance(fdgpu_solver *solver, const fdgpu_matrix *const matrices[3],
-                                     fd_view views[2], double *distance)
-{
-    static const char *const names[] = {"the first matrix", "the second matrix", "S"};
-    FD_TRY(fd_matrix_check_shape(solver, matrices[0], names[0]));
-    FD_TRY(fd_matrix_check_shape(solver, matrices[1], names[1]));
-    bool is_complex = false;
-    for (int i = 0; i < (matrices[2] ? 3 : 2); i++) {
-        fd_measures measures;
-        FD_TRY(fd_matrix_check_beside(solver, matrices[i], names[i], matrices[0], names[0]));
-        FD_TRY(fd_matrix_measure(solver, matrices[i], names[i], &measures));
-        is_complex = is_complex || fd_matrix_is_complex(matrices[i]);
-    }
-    FD_TRY(fd_blas_reserve(solver));
-    const int64_t size = matrices[0]->size;
-    for (int i = 0; i < 2; i++) {
-        FD_TRY(allocate_square(solver, size, is_complex, &views[i]));
-        fd_matrix_to_dense(matrices[i], views[i]);
-    }
-    fd_add(-1, FD_PLAIN, views[1], 1, views[0]);
-    if (matrices[2]) {
-        free(views[1].data);
-        FD_TRY(factor_overlap(solver, matrices[2], is_complex, &views[1]));
-        fd_trmm(FD_RIGHT, 1, FD_PLAIN, views[1], views[0]);
-        fd_trmm(FD_LEFT, 1, FD_ADJOINT, views[1], views[0]);
-    }
-    double *eigenvalues = views[1].data;
-    FD_TRY(fd_eigensolve(solver, views[0], (fd_view){0}, false, eigenvalues));
-    *distance = fmax(fabs(eigenvalues[0]), fabs(eigenvalues[size - 1]));
+    FD_TRY(status);
+    state->result_count = fd_group_count(&state->options);
+    fdgpu_result whole = fd_combine_groups(state->result_count, state->results);
+    whole.solve_seconds = fd_seconds() - start;
+    fd_export_struct(result, &whole, sizeof whole);
     return FDGPU_OK;
-}
-
-fdgpu_status fdgpu_distance(fdgpu_solver *solver, const fdgpu_matrix *first,
-                            const fdgpu_matrix *second, const fdgpu_matrix *overlap,
-                            double *distance)
-{
-    FD_TRY(fd_begin(solver));
-    if (!distance) {
-        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                       "the place for the distance is a null pointer");
-    }
-    fd_view views[2] = {{0}, {0}};
-    fd_threads_enter(solver);
-    const fdgpu_status status = measure_distance(
-        solver, (const fdgpu_matrix *const[]){first, second, overlap}, views, distance);
-    fd_threads_leave(solver);
-    free(views[0].data);
-    free(views[1].data);
-    return status;
 }

@@ -2,80 +2,94 @@
 
 #include <math.h>
 
-void fd_edges_start(fd_spectrum *spectrum)
+static void widen(fd_edges *edges, const fd_facts *facts)
 {
-    const fd_blocks *blocks = &spectrum->crew->blocks;
-    fd_edge low = {INFINITY, INFINITY};
-    fd_edge high = {-INFINITY, -INFINITY};
-    double scale = 0;
-    for (int b = 0; b < blocks->count; b++) {
-        const fd_block *block = &blocks->items[b];
-        const fdgpu_matrix *overlap = block->pencil.overlap;
-        low.proved = fmin(low.proved, overlap ? -INFINITY : block->hamiltonian.lowest);
-        high.proved = fmax(high.proved, overlap ? INFINITY : block->hamiltonian.highest);
-        double overlap_trace = 0;
-        for (int64_t i = 0; i < block->shape.size; i++) {
-            const double norm = overlap ? fd_matrix_diagonal(overlap, i) : 1;
-            const double quotient = fd_matrix_diagonal(block->pencil.hamiltonian, i) / norm;
-            low.witness = fmin(low.witness, quotient);
-            high.witness = fmax(high.witness, quotient);
-            overlap_trace += norm;
-        }
-        scale = fmax(scale, block->hamiltonian.longest * (double)block->shape.size / overlap_trace);
-    }
-    scale = fmax(scale, fmax(-low.witness, high.witness));
-    *spectrum =
-        (fd_spectrum){spectrum->crew, {low, high}, scale > 1 / FD_LARGEST_ENTRY ? scale : 1};
+    const fd_survey *survey = &facts->survey;
+    fd_edge *low = &edges->sides[FD_BELOW_SPECTRUM];
+    fd_edge *high = &edges->sides[FD_ABOVE_SPECTRUM];
+    low->proved = fmin(low->proved, facts->has_overlap ? -INFINITY : survey->hamiltonian.lowest);
+    high->proved = fmax(high->proved, facts->has_overlap ? INFINITY : survey->hamiltonian.highest);
+    /* A basis function's Rayleigh quotient is a witness, unless part of it was dropped. */
+    const double mean = facts->loaded.trace / facts->size;
+    low->witness = fmin(low->witness, facts->loaded.dropped ? mean : survey->least_quotient);
+    high->witness = fmax(high->witness, facts->loaded.dropped ? mean : survey->greatest_quotient);
+    edges->scale =
+        fmax(edges->scale, survey->hamiltonian.longest * facts->size / survey->overlap_trace);
 }
 
-fdgpu_status fd_edge_test(fd_spectrum *spectrum, fd_side side, double energy, bool *is_outside)
+void fd_edges_start(const fd_group *group, fd_edges *edges)
 {
-    fd_edge *edge = &spectrum->edges[side];
+    const fd_edges last = *edges;
+    *edges = (fd_edges){{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}, 0};
+    for (int b = 0; b < group->total; b++) {
+        const fd_facts *facts = fd_facts_in(group, b);
+        if (facts) {
+            widen(edges, facts);
+        }
+    }
+    for (fd_side side = FD_BELOW_SPECTRUM; side <= FD_ABOVE_SPECTRUM; side++) {
+        fd_edge *edge = &edges->sides[side];
+        const double outward = fd_outward(side);
+        edges->scale = fmax(edges->scale, outward * edge->witness);
+        if (last.scale > 0) {
+            edge->proved = outward * fmin(outward * edge->proved,
+                                          outward * last.sides[side].proved + group->drift);
+            edge->witness = outward * fmax(outward * edge->witness,
+                                           outward * last.sides[side].witness - group->drift);
+        }
+    }
+    edges->scale = edges->scale > 1 / FD_LARGEST_ENTRY ? edges->scale : 1;
+}
+
+fdgpu_status fd_edge_test(const fd_group *group, fd_edges *edges, fd_side side, double energy,
+                          bool *is_outside)
+{
+    fd_edge *edge = &edges->sides[side];
     *is_outside = fd_outward(side) * (energy - edge->proved) >= 0;
     if (*is_outside || fd_outward(side) * (energy - edge->witness) <= 0) {
         return FDGPU_OK;
     }
-    FD_TRY(fd_is_definite(spectrum->crew, energy, side, is_outside));
+    FD_TRY(fd_crew_is_definite(group->crew, group->index, energy, side, is_outside));
     *(*is_outside ? &edge->proved : &edge->witness) = energy;
     return FDGPU_OK;
 }
 
-fdgpu_status fd_edge_prove(fd_spectrum *spectrum, fd_side side)
+fdgpu_status fd_edge_prove(const fd_group *group, fd_edges *edges, fd_side side)
 {
-    const fd_edge *edge = &spectrum->edges[side];
-    double stride = spectrum->scale / 4;
+    const fd_edge *edge = &edges->sides[side];
+    double stride = edges->scale / 4;
     for (int trial = 0; isinf(edge->proved); trial++) {
         if (!(stride < 1e150)) {
-            return FD_FAIL(spectrum->crew->solver, FDGPU_ERROR_NUMERICAL,
-                           "no bound on the spectrum could be proved: S is too close to singular");
+            return FD_FAIL(group->solver, FDGPU_ERROR_NUMERICAL,
+                           "no bound on the spectrum could be proved, because S is too close to "
+                           "singular: set an overlap cutoff");
         }
         bool is_outside = false;
-        FD_TRY(
-            fd_edge_test(spectrum, side, edge->witness + fd_outward(side) * stride, &is_outside));
+        FD_TRY(fd_edge_test(group, edges, side, edge->witness + fd_outward(side) * stride,
+                            &is_outside));
         stride *= ldexp(4, trial);
     }
     return FDGPU_OK;
 }
 
-fdgpu_status fd_edge_distance(fd_spectrum *spectrum, fd_side side, double origin, double least,
-                              double ratio, double *distance)
+fdgpu_status fd_edge_distance(const fd_group *group, fd_edges *edges, fd_side side, double origin,
+                              double least, double ratio, double *distance)
 {
-    FD_TRY(fd_edge_prove(spectrum, side));
-    const fd_edge *edge = &spectrum->edges[side];
+    FD_TRY(fd_edge_prove(group, edges, side));
+    const fd_edge *edge = &edges->sides[side];
     const double outward = fd_outward(side);
     for (;;) {
         *distance = fmax(least, outward * (edge->proved - origin));
         const double needed = fmax(least, outward * (edge->witness - origin));
         /* Bisect the logarithm, trying first the scale where that saves several steps. */
-        const bool spans_scale =
-            8 * needed < spectrum->scale && ratio * spectrum->scale < *distance;
+        const bool spans_scale = 8 * needed < edges->scale && ratio * edges->scale < *distance;
         const double energy =
-            origin + outward * (spans_scale ? spectrum->scale : sqrt(*distance) * sqrt(needed));
+            origin + outward * (spans_scale ? edges->scale : sqrt(*distance) * sqrt(needed));
         if (*distance <= ratio * needed || outward * (energy - edge->witness) <= 0 ||
             outward * (energy - edge->proved) >= 0) {
             return FDGPU_OK;
         }
         bool is_outside = false;
-        FD_TRY(fd_edge_test(spectrum, side, energy, &is_outside));
+        FD_TRY(fd_edge_test(group, edges, side, energy, &is_outside));
     }
 }

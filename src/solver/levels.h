@@ -1,28 +1,45 @@
-/* The Fermi-Dirac function on numbers, and the chemical potential of levels that are known. */
+/* The chemical potential of levels that are known. */
 #ifndef FD_SOLVER_LEVELS_H
 #define FD_SOLVER_LEVELS_H
 
 #include <stdint.h>
 
-/* f(x) = 1/(1 + e^x), and -f ln f - (1 - f) ln(1 - f) */
-double fd_occupation(double x);
-double fd_level_entropy(double x);
+#include "poles/smearing.h"
 
-/* A gap wider than this many kT holds the electron count flat to 1e-13 in its middle. */
-#define FD_WIDE_GAP 60.0
+/* Methfessel-Paxton and cold smearing overshoot, so that a count can have several mu. Their guide
+ * is the Gaussian, and the mu nearest to its one is taken. The others guide themselves. */
+static inline fdgpu_smearing fd_guide(fdgpu_smearing smearing)
+{
+    return smearing == FDGPU_SMEARING_FERMI ? smearing : FDGPU_SMEARING_GAUSSIAN;
+}
 
-/* How far outside the spectrum, in kT, mu lies for an empty or a full channel. */
+/* How far an occupation is from 0 or 1 at that distance from mu, or more; kT may be 0. */
+double fd_thermal_tail(fdgpu_smearing smearing, double kT, double distance);
+
+/* The distance from mu, in kT, at which it has fallen to `tail`. */
+double fd_tail_distance(fdgpu_smearing smearing, double tail);
+
+/* How far outside the spectrum, in kT, mu lies for an empty or a full channel: e^-40 = 4e-18. */
 #define FD_EMPTY_DISTANCE 40.0
+
+/* A gap is reported if no level lies within this many kT of mu. */
+#define FD_GAP_CLEARANCE 2.0
 
 typedef struct {
     int64_t count;
     const double *energies;   /* in any order */
     const double *capacities; /* the electrons that each holds when full */
     double kT;
-    double slack; /* counts this close are the same */
+    fdgpu_smearing smearing;
+    double slack; /* a count this close to that of whole levels is theirs */
 } fd_levels;
 
-/* The mu that gives the count, to `precision`: the middle of a gap where the count is flat. */
-double fd_levels_mu(const fd_levels *levels, double electrons, double precision);
+/* The mu that gives the count under the smearing's guide, to `precision`. In a gap it balances the
+ * electrons above with the holes below, however few they are; at kT = 0 it is the middle. */
+double fd_guide_mu(const fd_levels *levels, double electrons, double precision);
+
+/* The mu nearest to the guide's that gives the count under the smearing itself. In a gap the
+ * guide's own will do, if it misses the count by no more than `tolerance`. */
+double fd_levels_mu(const fd_levels *levels, double electrons, double tolerance);
 
 #endif

@@ -1,58 +1,18 @@
-/* The handle's life and its options. */
+/* The setters. */
 #include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "device/device.h"
-#include "matrix/measure.h"
 #include "poles/poles.h"
 #include "solver/state.h"
 
 enum { MOST_THREADS = 1024 };
 
-fdgpu_status fdgpu_create(fdgpu_solver **solver)
+static void release_plan(fd_state *state)
 {
-    if (!solver) {
-        return FDGPU_ERROR_ARGUMENT;
-    }
-    *solver = calloc(1, sizeof **solver);
-    fd_state *state = calloc(1, sizeof *state);
-    if (!*solver || !state) {
-        free(state);
-        free(*solver);
-        *solver = NULL;
-        return FDGPU_ERROR_MEMORY;
-    }
-    state->options = (fd_options){.kT = 0.03, .degeneracy = 1, .tolerance = 1e-8};
-    state->crew.team.members.size = 1;
-    state->crew.solver = *solver;
-    state->crew.options = &state->options;
-    state->search.spectrum.crew = &state->crew;
-    (*solver)->state = state;
-    return FDGPU_OK;
-}
-
-void fdgpu_reset(fdgpu_solver *solver)
-{
-    if (solver) {
-        fd_plan_release(&solver->state->crew.plan);
-        fd_blocks_release(&solver->state->crew.blocks);
-        fd_approximant_release(&solver->state->search.approximant);
-        solver->state->search.warm = (fd_warm_start){0};
-    }
-}
-
-void fdgpu_destroy(fdgpu_solver *solver)
-{
-    if (solver) {
-        fd_state *state = solver->state;
-        fdgpu_reset(solver);
-        fd_team_release(&state->crew.team);
-        fdgpu_table_free(state->options.table);
-        fd_devices_close(solver);
-        free(state);
-        free(solver);
-    }
+    fd_plan_release(&state->crew.plan);
+    state->holds_solve = false;
 }
 
 static fdgpu_status begin_within(fdgpu_solver *solver, const char *name, double value, double low,
@@ -68,6 +28,7 @@ static fdgpu_status begin_within(fdgpu_solver *solver, const char *name, double 
 
 fdgpu_status fdgpu_set_temperature(fdgpu_solver *solver, double kT)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     if (kT < 0) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "kT is %g, but it cannot be negative", kT);
@@ -81,6 +42,7 @@ fdgpu_status fdgpu_set_temperature(fdgpu_solver *solver, double kT)
 
 fdgpu_status fdgpu_set_spin_degeneracy(fdgpu_solver *solver, double degeneracy)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "the spin degeneracy", degeneracy, 1e-6, 1e6));
     solver->state->options.degeneracy = degeneracy;
     return FDGPU_OK;
@@ -88,27 +50,75 @@ fdgpu_status fdgpu_set_spin_degeneracy(fdgpu_solver *solver, double degeneracy)
 
 fdgpu_status fdgpu_set_mu(fdgpu_solver *solver, double mu)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "mu", mu, -FD_LARGEST_ENTRY, FD_LARGEST_ENTRY));
     solver->state->options.mu = mu;
-    solver->state->options.by_electrons = false;
+    solver->state->options.filling_rule = FD_AT_MU;
     return FDGPU_OK;
 }
 
-fdgpu_status fdgpu_set_electrons(fdgpu_solver *solver, double electrons)
+static fdgpu_status check_electrons(fdgpu_solver *solver, double electrons)
 {
-    FD_TRY(fd_begin(solver));
     if (!(electrons >= 0 && isfinite(electrons))) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
                        "the electron count is %g, but it must be finite and not negative",
                        electrons);
     }
+    return FDGPU_OK;
+}
+
+fdgpu_status fdgpu_set_electrons(fdgpu_solver *solver, double electrons)
+{
+    FD_OWN_ARITHMETIC;
+    FD_TRY(fd_begin(solver));
+    FD_TRY(check_electrons(solver, electrons));
     solver->state->options.electrons = electrons;
-    solver->state->options.by_electrons = true;
+    solver->state->options.filling_rule = FD_BY_ELECTRONS;
+    return FDGPU_OK;
+}
+
+fdgpu_status fdgpu_set_group_electrons(fdgpu_solver *solver, int count, const double *electrons)
+{
+    FD_OWN_ARITHMETIC;
+    FD_TRY(begin_within(solver, "the number of groups", count, 1, INT32_MAX));
+    if (!electrons) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the electron counts are a null pointer");
+    }
+    for (int g = 0; g < count; g++) {
+        FD_TRY(check_electrons(solver, electrons[g]));
+    }
+    double *copy = fd_allocate(solver, count, sizeof *copy, "the groups");
+    if (!copy) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    fd_options *options = &solver->state->options;
+    free(options->group_electrons);
+    options->group_electrons = memcpy(copy, electrons, (size_t)count * sizeof *copy);
+    options->group_count = count;
+    options->filling_rule = FD_BY_GROUPS;
+    return FDGPU_OK;
+}
+
+fdgpu_status fdgpu_set_smearing(fdgpu_solver *solver, fdgpu_smearing smearing)
+{
+    FD_OWN_ARITHMETIC;
+    FD_TRY(
+        begin_within(solver, "the smearing", smearing, FDGPU_SMEARING_FERMI, FDGPU_SMEARING_COLD));
+    solver->state->options.smearing = smearing;
+    return FDGPU_OK;
+}
+
+fdgpu_status fdgpu_set_overlap_cutoff(fdgpu_solver *solver, double cutoff)
+{
+    FD_OWN_ARITHMETIC;
+    FD_TRY(begin_within(solver, "the overlap cutoff", cutoff, 0, FD_LARGEST_ENTRY));
+    solver->state->options.overlap_cutoff = cutoff;
     return FDGPU_OK;
 }
 
 fdgpu_status fdgpu_set_tolerance(fdgpu_solver *solver, double error)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "the tolerance", error, FD_LEAST_ERROR, FD_GREATEST_ERROR));
     solver->state->options.tolerance = error;
     solver->state->options.pole_rule = FD_BY_TOLERANCE;
@@ -117,6 +127,7 @@ fdgpu_status fdgpu_set_tolerance(fdgpu_solver *solver, double error)
 
 fdgpu_status fdgpu_set_pole_count(fdgpu_solver *solver, int n)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "the number of poles", n, 1, FD_MAX_POLES));
     solver->state->options.pole_count = n;
     solver->state->options.pole_rule = FD_BY_COUNT;
@@ -144,6 +155,7 @@ static fdgpu_status copy_certified(fdgpu_solver *solver, const fdgpu_table *tabl
 
 fdgpu_status fdgpu_set_table(fdgpu_solver *solver, const fdgpu_table *table)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     if (fdgpu_table_count(table) < 1) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the pole table is null or empty");
@@ -157,8 +169,7 @@ fdgpu_status fdgpu_set_table(fdgpu_solver *solver, const fdgpu_table *table)
         fdgpu_table_free(copy);
         return status;
     }
-    fd_approximant_release(
-        &solver->state->search.approximant); /* it may point into the old table */
+    fd_release_searches(solver->state);
     fdgpu_table_free(solver->state->options.table);
     solver->state->options.table = copy;
     solver->state->options.pole_rule = FD_BY_TABLE;
@@ -167,9 +178,10 @@ fdgpu_status fdgpu_set_table(fdgpu_solver *solver, const fdgpu_table *table)
 
 fdgpu_status fdgpu_set_engine(fdgpu_solver *solver, fdgpu_engine engine)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "the engine", engine, FDGPU_ENGINE_AUTO, FDGPU_ENGINE_SPARSE));
     if (engine != solver->state->options.engine) {
-        fd_plan_release(&solver->state->crew.plan);
+        release_plan(solver->state);
     }
     solver->state->options.engine = engine;
     return FDGPU_OK;
@@ -177,9 +189,10 @@ fdgpu_status fdgpu_set_engine(fdgpu_solver *solver, fdgpu_engine engine)
 
 fdgpu_status fdgpu_set_device(fdgpu_solver *solver, fdgpu_device device)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "the device", device, FDGPU_DEVICE_AUTO, FDGPU_DEVICE_CUDA));
     if (device != solver->device_choice) {
-        fd_plan_release(&solver->state->crew.plan);
+        release_plan(solver->state);
     }
     solver->device_choice = device;
     return FDGPU_OK;
@@ -187,9 +200,10 @@ fdgpu_status fdgpu_set_device(fdgpu_solver *solver, fdgpu_device device)
 
 fdgpu_status fdgpu_set_gpu(fdgpu_solver *solver, int index)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "the GPU's index", index, 0, INT32_MAX));
     if (index != solver->gpu_index) {
-        fd_plan_release(&solver->state->crew.plan);
+        release_plan(solver->state);
         fd_devices_close(solver);
     }
     solver->gpu_index = index;
@@ -198,35 +212,8 @@ fdgpu_status fdgpu_set_gpu(fdgpu_solver *solver, int index)
 
 fdgpu_status fdgpu_set_threads(fdgpu_solver *solver, int threads)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(begin_within(solver, "the number of threads", threads, 0, MOST_THREADS));
     solver->threads = threads;
-    return FDGPU_OK;
-}
-
-fdgpu_status fdgpu_set_team(fdgpu_solver *solver, const fdgpu_team *team)
-{
-    FD_TRY(fd_begin(solver));
-    fd_team joined = {.members = FDGPU_TEAM_INIT};
-    if (team) {
-        FD_TRY(fd_import_struct(solver, team, FD_FIRST_TEAM_SIZE, "the team", &joined.members,
-                                sizeof *team));
-        if (team->size < 1) {
-            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                           "the team has no ranks: MPI must be running, the communicator valid, "
-                           "and every rank able to join");
-        }
-        if (team->rank < 0 || team->rank >= team->size || !team->sum) {
-            return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
-                           "a team needs a sum function, and a rank from 0 to its size less 1");
-        }
-        joined.buffer =
-            fd_allocate(solver, FD_TEAM_PACKET + (int64_t)team->size, sizeof(double), "a team");
-        if (!joined.buffer) {
-            return FDGPU_ERROR_MEMORY;
-        }
-    }
-    fdgpu_reset(solver); /* the ranks must start alike */
-    fd_team_release(&solver->state->crew.team);
-    solver->state->crew.team = joined;
     return FDGPU_OK;
 }

@@ -4,29 +4,31 @@
 #define FD_SOLVER_PLAN_H
 
 #include "solver/blocks.h"
-#include "solver/team.h"
 
-/* One engine, with the blocks order[first] ... order[first + engine->shape.blocks - 1]. */
+/* One engine, with the blocks order[first] ... order[first + count - 1], all of one group. */
 typedef struct {
     fd_engine *engine;
     fdgpu_engine kind;
+    bool is_spread; /* the engine is the host's */
     int first;
+    int count;
     bool is_loaded;
-} fd_group;
+} fd_task;
 
 typedef struct {
-    fd_group *groups;
-    int group_count;
-    int *order;         /* this rank's blocks */
+    fd_task *tasks; /* those of blocks with several ranks come first, by the blocks' index */
+    int task_count;
+    int *order;         /* places in fd_blocks.items */
     fd_pencil *pencils; /* in that order */
     int block_count;
     uint64_t shapes;
     double stored; /* entries of H, when the plan was made */
 } fd_plan;
 
-/* Keeps the plan or makes a new one, and fills in the pencils. */
-fdgpu_status fd_plan_update(fdgpu_solver *solver, const fd_options *options, const fd_team *team,
-                            const fd_blocks *blocks, fd_plan *plan);
+/* Keeps the plan or makes a new one, and fills in the pencils. It is collective: a block's ranks
+ * all take the engine that the first of them chose. */
+fdgpu_status fd_plan_update(fd_team *team, const fd_options *options, const fd_blocks *blocks,
+                            fd_plan *plan);
 
 void fd_plan_release(fd_plan *plan);
 

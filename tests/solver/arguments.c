@@ -101,7 +101,7 @@ static void check_combinations(void)
     fdgpu_matrix small = fdgpu_dense(FDGPU_REAL, 1, room, 1);
     fdgpu_matrix out = fdgpu_dense(FDGPU_REAL, 2, room, 2);
     check_block((fdgpu_block)FDGPU_BLOCK_INIT, bad, "H is a null pointer");
-    check_block((fdgpu_block){size, 0, &h, NULL, NULL, NULL, NULL}, bad, "weight");
+    check_block((fdgpu_block){size, -1, &h, NULL, NULL, NULL, NULL}, bad, "weight");
     check_block((fdgpu_block){size, NAN, &h, NULL, NULL, NULL, NULL}, bad, "weight");
     check_block((fdgpu_block){size, 1, &h, &small, NULL, NULL, NULL}, FDGPU_ERROR_INPUT, "size 1");
     check_block((fdgpu_block){size, 1, &complex_h, NULL, NULL, &small, NULL}, bad, "complex");

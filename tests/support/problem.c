@@ -2,6 +2,7 @@
 
 #include "support/check.h"
 #include "support/random.h"
+#include "support/smearing.h"
 
 problem problem_of(square h, double kT, double mu)
 {
@@ -45,46 +46,35 @@ square with_levels(uint64_t *seed, int size, bool is_complex, const double *leve
 void set_options(fdgpu_solver *solver, const problem *p)
 {
     CHECK_OK(solver, fdgpu_set_temperature(solver, p->kT));
+    CHECK_OK(solver, fdgpu_set_smearing(solver, p->smearing));
     CHECK_OK(solver, fdgpu_set_spin_degeneracy(solver, p->degeneracy));
     CHECK_OK(solver, p->by_electrons ? fdgpu_set_electrons(solver, p->electrons)
                                      : fdgpu_set_mu(solver, p->mu));
 }
 
-static long double filling(const problem *p, double level, long double mu)
+static long double mu_of(const problem *p, const spectrum *exact, const fdgpu_result *result)
 {
-    return p->kT > 0 ? 1 / (1 + expl((level - mu) / p->kT)) : level < mu;
-}
-
-/* Where the count reaches `electrons`, by bisection. */
-static long double crossing(const problem *p, const spectrum *exact, long double electrons)
-{
-    long double high = 100 * p->kT + 1e-100;
+    if (!p->by_electrons) {
+        return p->mu;
+    }
+    int total = 0;
     for (int b = 0; b < p->count; b++) {
-        high += fabs(exact[b].levels[0]) + fabs(exact[b].levels[p->blocks[b].h.size - 1]);
+        total += p->blocks[b].h.size;
     }
-    high *= 2;
-    long double low = -high;
-    for (int halving = 0; halving < 100; halving++) {
-        const long double mu = (low + high) / 2;
-        long double count = 0;
-        for (int b = 0; b < p->count; b++) {
-            for (int k = 0; k < p->blocks[b].h.size; k++) {
-                count += p->degeneracy * p->blocks[b].weight * filling(p, exact[b].levels[k], mu);
-            }
+    double *energies = test_array(2 * (int64_t)total, sizeof *energies);
+    double *capacities = energies + total;
+    for (int b = 0, at = 0; b < p->count; b++) {
+        for (int k = 0; k < p->blocks[b].h.size; k++) {
+            energies[at] = exact[b].levels[k];
+            capacities[at++] = p->degeneracy * p->blocks[b].weight;
         }
-        *(count > electrons ? &high : &low) = mu;
     }
-    return low;
-}
-
-/* The middle of the range in which the count is right to rounding. */
-static long double exact_mu(const problem *p, const spectrum *exact)
-{
-    const long double slack = 4e-16 * (p->electrons + 1e-3);
-    return p->by_electrons ? (crossing(p, exact, p->electrons - slack) +
-                              crossing(p, exact, p->electrons + slack)) /
-                                 2
-                           : p->mu;
+    /* Where the count is met in a gap, but only to within its bound, the solver may go either way. */
+    const known_levels levels = {total, energies, capacities, p->kT, p->smearing};
+    const long double lenient = exact_mu(levels, p->electrons, 2 * result->electrons_bound);
+    const long double strict = p->smearing > FDGPU_SMEARING_GAUSSIAN ? exact_mu(levels, p->electrons, 1e-15 * total) : lenient;
+    free(energies);
+    return fabsl(lenient - result->mu) < fabsl(strict - result->mu) ? lenient : strict;
 }
 
 static void check_bound(const char *name, double error, double bound)
@@ -121,13 +111,14 @@ static void check_block(const problem *p, int b, spectrum exact, long double mu,
     const int size = block->h.size;
     double *values = test_array(2 * (int64_t)size, sizeof *values);
     for (int k = 0; k < size; k++) {
-        const long double f = filling(p, exact.levels[k], mu);
+        const long double x = p->kT > 0 ? (exact.levels[k] - mu) / p->kT : copysignl(1e5, exact.levels[k] - mu);
+ const long double f = exact_occupation(p->smearing, x);
         const long double capacity = p->degeneracy * block->weight;
         values[k] = (double)(p->degeneracy * f);
         values[size + k] = values[k] * exact.levels[k];
         sums[0] += capacity * f;
         sums[1] += capacity * f * exact.levels[k];
-        sums[2] -= f > 0 && f < 1 ? capacity * (f * logl(f) + (1 - f) * log1pl(-f)) : 0;
+        sums[2] += capacity * exact_entropy(p->smearing, x);
     }
     const square density = spectral_sum(exact, values);
     const square energy_density = spectral_sum(exact, values + size);
@@ -170,6 +161,30 @@ static void free_block(const fdgpu_block *block)
     free_stored(block->energy_density);
 }
 
+static void check_mu_and_gap(const problem *p, const spectrum *exact, double mu, const fdgpu_result *result)
+{
+    double homo = -INFINITY;
+    double lumo = INFINITY;
+    double capacity = 0;
+    for (int b = 0; b < p->count; b++) {
+        for (int k = 0; k < p->blocks[b].h.size; k++) {
+            const double level = exact[b].levels[k];
+            homo = level < result->mu ? fmax(homo, level) : homo;
+            lumo = level < result->mu ? lumo : fmin(lumo, level);
+            capacity += p->degeneracy * p->blocks[b].weight;
+        }
+    }
+    if (result->has_gap) {
+        CHECK(result->homo_low <= homo && homo <= result->homo_high);
+        CHECK(result->lumo_low <= lumo && lumo <= result->lumo_high);
+    }
+    /* In a gap the oracle balances a Gaussian's tails at rounding's level, not at their own. */
+    const double leeway = p->smearing != FDGPU_SMEARING_FERMI && fmin(mu - homo, lumo - mu) > 4 * p->kT ? 0.2 * p->kT : 0;
+    if (!p->by_electrons || (p->electrons > 0 && p->electrons < capacity * (1 - 1e-14))) {
+        check_bound("mu", fabs(result->mu - mu), result->mu_bound + leeway);
+    }
+}
+
 outcome check_problem(fdgpu_solver *solver, const problem *p, uint64_t *seed)
 {
     const int count = p->count;
@@ -183,7 +198,8 @@ outcome check_problem(fdgpu_solver *solver, const problem *p, uint64_t *seed)
     set_options(solver, p);
     CHECK_OK(solver, fdgpu_solve_blocks(solver, count, blocks, &out.result));
 
-    const long double mu = exact_mu(p, exact);
+    const long double mu = mu_of(p, exact, &out.result);
+    check_mu_and_gap(p, exact, (double)mu, &out.result);
     long double sums[4] = {0};
     for (int b = 0; b < count; b++) {
         check_block(p, b, exact[b], mu, &blocks[b], &out, sums);

@@ -24,6 +24,7 @@ typedef struct {
     double mu;
     double electrons;
     bool sparse_only; /* all matrices are sparse, with the outputs on the pattern of H */
+    fdgpu_smearing smearing;
 } problem;
 
 /* One real block of weight 1, at spin degeneracy 1. */

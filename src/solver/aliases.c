@@ -1,0 +1,147 @@
+#include "solver/aliases.h"
+
+#include "base/memory.h"
+#include "matrix/matrix.h"
+
+/* The addresses between a matrix's first and last value. */
+typedef struct {
+    uintptr_t start, end;
+    uintptr_t reach; /* in a sorted list, the greatest end so far */
+    const fdgpu_matrix *matrix;
+    int block, role;
+} extent;
+
+const fdgpu_matrix *fd_role_matrix(const fd_pencil *pencil, int role)
+{
+    const fdgpu_matrix *const matrices[] = {pencil->hamiltonian, pencil->overlap,
+                                            pencil->observable, pencil->density,
+                                            pencil->energy_density};
+    return matrices[role];
+}
+
+const char *fd_role_name(int role)
+{
+    static const char *const names[] = {"H", "S", "the observable", "the density matrix",
+                                        "the energy-weighted density matrix"};
+    return names[role];
+}
+
+static uintptr_t value_bytes(const fdgpu_matrix *matrix, int64_t count)
+{
+    return (uintptr_t)(count * fd_width(fd_matrix_is_complex(matrix))) * sizeof(double);
+}
+
+static extent extent_of(const fd_pencil *first, size_t stride, int block, int role)
+{
+    const fdgpu_matrix *matrix =
+        fd_role_matrix((const void *)((const char *)first + (size_t)block * stride), role);
+    if (!matrix) {
+        return (extent){0};
+    }
+    const int64_t values = matrix->layout == FDGPU_DENSE
+                               ? (matrix->size - 1) * matrix->leading_dimension + matrix->size
+                               : fd_matrix_stored(matrix);
+    const uintptr_t start = (uintptr_t)matrix->values;
+    return (extent){start, start + value_bytes(matrix, values), 0, matrix, block, role};
+}
+
+/* The lines of each matrix ascend in memory, so one walk through both finds a shared value. */
+static bool share_a_value(const fdgpu_matrix *a, const fdgpu_matrix *b)
+{
+    for (int64_t i = 0, j = 0; i < a->size && j < b->size;) {
+        const fd_line of_a = fd_matrix_line(a, i);
+        const fd_line of_b = fd_matrix_line(b, j);
+        if (of_a.count == 0 ||
+            (uintptr_t)of_a.values + value_bytes(a, of_a.count) <= (uintptr_t)of_b.values) {
+            i++;
+        } else if (of_b.count == 0 ||
+                   (uintptr_t)of_b.values + value_bytes(b, of_b.count) <= (uintptr_t)of_a.values) {
+            j++;
+        } else {
+            return true;
+        }
+    }
+    return false;
+}
+
+static int by_start(const void *first, const void *second)
+{
+    const uintptr_t a = ((const extent *)first)->start;
+    const uintptr_t b = ((const extent *)second)->start;
+    return (a > b) - (a < b);
+}
+
+/* Among the first `count` sorted outputs, one that overwrites `victim`; or NULL. */
+static const extent *find_culprit(const extent *outputs, int64_t count, extent victim)
+{
+    int64_t end = 0;
+    for (int64_t high = count; end < high;) {
+        const int64_t middle = end + (high - end) / 2;
+        if (outputs[middle].start < victim.end) {
+            end = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    for (int64_t i = end - 1; i >= 0 && outputs[i].reach > victim.start; i--) {
+        if (outputs[i].end > victim.start && share_a_value(outputs[i].matrix, victim.matrix)) {
+            return &outputs[i];
+        }
+    }
+    return NULL;
+}
+
+static int64_t list_outputs(int count, const fd_pencil *first, size_t stride, extent *outputs)
+{
+    int64_t listed = 0;
+    bool is_sorted = true;
+    for (int role = FD_P; role < FD_ROLES; role++) {
+        for (int block = 0; block < count; block++) {
+            const extent output = extent_of(first, stride, block, role);
+            if (output.end > output.start) {
+                is_sorted = is_sorted && (listed == 0 || outputs[listed - 1].start <= output.start);
+                outputs[listed++] = output;
+            }
+        }
+    }
+    if (!is_sorted) {
+        qsort(outputs, (size_t)listed, sizeof *outputs, by_start);
+    }
+    for (int64_t i = 0; i < listed; i++) {
+        const bool is_within = i > 0 && outputs[i - 1].reach > outputs[i].end;
+        outputs[i].reach = is_within ? outputs[i - 1].reach : outputs[i].end;
+    }
+    return listed;
+}
+
+fdgpu_status fd_refuse_aliases(fdgpu_solver *solver, int count, const fd_pencil *first,
+                               size_t stride)
+{
+    extent *outputs = fd_allocate(solver, 2 * (int64_t)count, sizeof *outputs, "the blocks");
+    if (!outputs) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    const int64_t listed = list_outputs(count, first, stride, outputs);
+    const extent *culprit = NULL;
+    extent victim = {0};
+    for (int64_t i = 1; i < listed && !culprit; i++) {
+        victim = outputs[i];
+        culprit = find_culprit(outputs, i, victim);
+    }
+    for (int64_t i = 0; listed > 0 && i < (int64_t)FD_P * count && !culprit; i++) {
+        victim = extent_of(first, stride, (int)(i / FD_P), (int)(i % FD_P));
+        culprit = victim.end > victim.start ? find_culprit(outputs, listed, victim) : NULL;
+    }
+    if (culprit && count == 1) {
+        fd_set_message(solver, "%s would overwrite %s: give it memory of its own",
+                       fd_role_name(culprit->role), fd_role_name(victim.role));
+    } else if (culprit) {
+        fd_set_message(solver,
+                       "%s of block %d would overwrite %s of block %d: give it memory of its own",
+                       fd_role_name(culprit->role), culprit->block + 1, fd_role_name(victim.role),
+                       victim.block + 1);
+    }
+    const fdgpu_status status = culprit ? FDGPU_ERROR_ARGUMENT : FDGPU_OK;
+    free(outputs);
+    return status;
+}

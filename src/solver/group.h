@@ -1,0 +1,30 @@
+/* Blocks that share one mu, as the leader sees them once they are loaded. */
+#ifndef FD_SOLVER_GROUP_H
+#define FD_SOLVER_GROUP_H
+
+#include "solver/crew.h"
+#include "solver/filling.h"
+
+typedef struct {
+    fdgpu_solver *solver;
+    const fd_options *options;
+    fd_crew *crew;
+    int index;
+    int total; /* the blocks of all groups */
+    fd_filling filling;
+    double levels; /* their number, whatever the weights */
+    double trace;  /* the band energy if every level were full */
+    double drift;  /* how far a level may lie from where it did in the last solve */
+    bool are_sparse;
+} fd_group;
+
+fdgpu_status fd_group_gather(fd_crew *crew, const fd_options *options, int index, fd_group *group);
+
+/* The facts of a block, or NULL if it belongs to another group. */
+static inline const fd_facts *fd_facts_in(const fd_group *group, int block)
+{
+    const fd_facts *facts = &group->crew->facts[block];
+    return facts->group == group->index ? facts : NULL;
+}
+
+#endif

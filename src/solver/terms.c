@@ -1,0 +1,220 @@
+#include "solver/terms.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+/* Of a longer set, such as Pade's, every second or third pole takes part. */
+enum { MOST_FITTED_POLES = 128 };
+
+static int pole_stride(const fd_half_set *half)
+{
+    return half->count > MOST_FITTED_POLES
+               ? (half->count + MOST_FITTED_POLES - 1) / MOST_FITTED_POLES
+               : 1;
+}
+
+int fd_domain_points(const fd_half_set *half)
+{
+    return 24 + 12 * (half->count / pole_stride(half) + 1);
+}
+
+/* The fitted pole farthest from the origin. Each logarithm is taken relative to its one, so that
+ * every term vanishes at infinity. */
+static int farthest_pole(const fd_half_set *half)
+{
+    int farthest = 0;
+    double most = 0;
+    for (int i = 0; i < half->count; i += pole_stride(half)) {
+        const double size = fabs(creal(half->poles[i])) + cimag(half->poles[i]);
+        farthest = size > most ? i : farthest;
+        most = size > most ? size : most;
+    }
+    return farthest;
+}
+
+/* Uniform in asinh x, and denser at a finite end, as the extrema are. Near 0 it is uniform over
+ * about the distance of the nearest pole. At 100 times the farthest, each term is as at infinity.
+ */
+double fd_domain_point(const fd_half_set *half, double t)
+{
+    const double unit = half->set->smearing == FDGPU_SMEARING_FERMI ? 3 : 2;
+    const double start = asinh(-half->set->y / unit);
+    if (half->set->symmetric) {
+        return unit * sinh(start * cos(M_PI * t));
+    }
+    const double complex far = half->poles[farthest_pole(half)];
+    const double length = asinh(100 * fmax(fabs(creal(far)) + cimag(far), 10)) - start;
+    return unit * sinh(start + sqrt(1 + t * t * length * (length + 2)) - 1);
+}
+
+static const double *list_terms(fd_terms *terms, const fd_moment *moments, bool are_errors)
+{
+    const fd_half_set *half = terms->half;
+    const double reference = creal(moments[terms->farthest].logarithm);
+    double *term = terms->scratch;
+    for (int i = 0; i < half->count; i += pole_stride(half)) {
+        const fd_moment m = moments[i];
+        const double size = fabs(creal(half->poles[i])) + cimag(half->poles[i]);
+        *term++ = size * creal(m.inverse);
+        if (cimag(half->poles[i]) > 0) {
+            *term++ = size * (are_errors ? creal(m.inverse) : cimag(m.inverse));
+            *term++ = are_errors ? creal(m.logarithm) : cimag(m.logarithm);
+        }
+        if (i != terms->farthest) {
+            *term++ = creal(m.logarithm) + (are_errors ? reference : -reference);
+        }
+    }
+    return terms->scratch;
+}
+
+const double *fd_terms_sums(fd_terms *terms, const fd_moment *moments)
+{
+    return list_terms(terms, moments, false);
+}
+
+const double *fd_terms_errors(fd_terms *terms, const fd_moment *errors)
+{
+    return list_terms(terms, errors, true);
+}
+
+const double *fd_terms_at(fd_terms *terms, double x)
+{
+    const fd_half_set *half = terms->half;
+    fd_moment *room = (fd_moment *)(terms->scratch + terms->rows);
+    for (int i = 0; i < half->count; i += pole_stride(half)) {
+        const double real = x - creal(half->poles[i]);
+        const double imaginary = -cimag(half->poles[i]);
+        const double square = real * real + imaginary * imaginary;
+        room[i] = (fd_moment){real / square - imaginary / square * I,
+                              log(square) / 2 + atan2(imaginary, real) * I};
+    }
+    return list_terms(terms, room, false);
+}
+
+void fd_terms_release(fd_terms *terms)
+{
+    free(terms->grid);
+    *terms = (fd_terms){0};
+}
+
+static double *column(const fd_terms *terms, int k)
+{
+    return terms->matrix + (int64_t)k * terms->rows;
+}
+
+/* Householder's reflector k, which the ridge's diagonal confines to the rows k to points + k. The
+ * problem is too small to gain from the BLAS, whose faults would here go unchecked. */
+static void reflect(const fd_terms *terms, int k, double *vector)
+{
+    const double *v = column(terms, k);
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = k + 1; i <= terms->points + k; i++) {
+        sum += v[i] * vector[i];
+    }
+    sum = terms->tau[k] * (sum + vector[k]);
+    vector[k] -= sum;
+#pragma omp simd
+    for (int i = k + 1; i <= terms->points + k; i++) {
+        vector[i] -= sum * v[i];
+    }
+}
+
+static void triangulate(fd_terms *terms)
+{
+    for (int k = 0; k < terms->terms; k++) {
+        double *v = column(terms, k);
+        double square = 0;
+        for (int i = k; i <= terms->points + k; i++) {
+            square += v[i] * v[i];
+        }
+        const double diagonal = -copysign(sqrt(square), v[k]);
+        const double factor = 1 / (v[k] - diagonal);
+        for (int i = k + 1; i <= terms->points + k; i++) {
+            v[i] *= factor;
+        }
+        terms->tau[k] = (diagonal - v[k]) / diagonal;
+        v[k] = diagonal;
+        for (int j = k + 1; j < terms->terms; j++) {
+            reflect(terms, k, column(terms, j));
+        }
+    }
+}
+
+static fdgpu_status allocate(fdgpu_solver *solver, const fd_half_set *half, int vectors,
+                             fd_terms *terms)
+{
+    *terms = (fd_terms){half, fd_domain_points(half), -1, .farthest = farthest_pole(half)};
+    for (int i = 0; i < half->count; i += pole_stride(half)) {
+        terms->terms += cimag(half->poles[i]) > 0 ? 4 : 2;
+    }
+    terms->rows = terms->points + terms->terms;
+    const int64_t rows = terms->rows;
+    const int64_t moments = half->count * (int64_t)(sizeof(fd_moment) / sizeof(double));
+    terms->grid = fd_allocate_zeroed(solver, rows * (terms->terms + 4 + vectors) + moments,
+                                     sizeof(double), "a fit of the poles");
+    if (!terms->grid) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    terms->weights = terms->grid + rows;
+    terms->tau = terms->weights + rows;
+    terms->vectors = terms->tau + rows;
+    terms->matrix = terms->vectors + rows * vectors;
+    terms->scratch = terms->matrix + rows * terms->terms;
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, double ridge,
+                             bool by_energy, int vectors, fd_terms *terms)
+{
+    FD_TRY(allocate(solver, half, vectors, terms));
+    for (int p = 0; p < terms->points; p++) {
+        const double x = fd_domain_point(half, (double)p / (terms->points - 1));
+        terms->grid[p] = x;
+        terms->weights[p] = by_energy ? sqrt(1 + fmin(fabs(x), fmin(half->set->y, 1e4)) / 3) : 1;
+        const double *values = fd_terms_at(terms, x);
+        for (int k = 0; k < terms->terms; k++) {
+            column(terms, k)[p] = terms->weights[p] * values[k];
+        }
+    }
+    for (int k = 0; k < terms->terms; k++) {
+        column(terms, k)[terms->points + k] = ridge;
+    }
+    triangulate(terms);
+    return FDGPU_OK;
+}
+
+void fd_terms_fit(fd_terms *terms, double *vector)
+{
+    for (int k = 0; k < terms->terms; k++) {
+        reflect(terms, k, vector);
+    }
+    for (int k = terms->terms - 1; k >= 0; k--) {
+        vector[k] /= column(terms, k)[k];
+        for (int i = 0; i < k; i++) {
+            vector[i] -= column(terms, k)[i] * vector[k];
+        }
+    }
+}
+
+/* Q R^-T sums. Any function summed with these weights gives the sum of its least-squares fit. */
+void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *vector)
+{
+    const double *sums = fd_terms_sums(terms, moments);
+    memset(vector, 0, (size_t)terms->rows * sizeof *vector);
+    for (int k = 0; k < terms->terms; k++) {
+        double rest = sums[k];
+        for (int i = 0; i < k; i++) {
+            rest -= column(terms, k)[i] * vector[i];
+        }
+        vector[k] = rest / column(terms, k)[k];
+    }
+    for (int k = terms->terms - 1; k >= 0; k--) {
+        reflect(terms, k, vector);
+    }
+    for (int p = 0; p < terms->points; p++) {
+        vector[p] *= terms->weights[p];
+    }
+}

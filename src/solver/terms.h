@@ -1,0 +1,64 @@
+/* Other functions of the levels from the same factorisations. An evaluation gives the sums over
+ * levels of 1/(x - z_i) and of log(x - z_i). A function that is fitted in those terms therefore has
+ * a known sum over the levels. Here are the terms, and their least-squares problem. */
+#ifndef FD_SOLVER_TERMS_H
+#define FD_SOLVER_TERMS_H
+
+#include <complex.h>
+
+#include "base/handle.h"
+
+/* One pole of each conjugate pair, and the real ones. */
+typedef struct {
+    const fdgpu_pole_set *set;
+    int count;
+    double complex *poles;
+    double complex *residues; /* halved for a real pole, so that each term is 2 Re w/(x - z) */
+} fd_half_set;
+
+/* For one pole, the sums over all levels with their weights. As bounds on the errors of such sums,
+ * both are real. */
+typedef struct {
+    double complex inverse;
+    double complex logarithm;
+} fd_moment;
+
+typedef struct {
+    const fd_half_set *half;
+    int points;
+    int terms;
+    int rows;        /* of the least-squares problem: the points, then the ridge */
+    int farthest;    /* pole */
+    double *grid;    /* the one allocation; NULL for none */
+    double *weights; /* of the points */
+    double *matrix;  /* the QR factors */
+    double *tau;
+    double *vectors; /* for the caller: as many as it asked for, each of `rows` numbers */
+    double *scratch;
+} fd_terms;
+
+/* The set's domain as t goes from 0 to 1, and a number of points that resolves its residual. */
+double fd_domain_point(const fd_half_set *half, double t);
+int fd_domain_points(const fd_half_set *half);
+
+/* A largest error that is sampled at twice as many points is sampled at least six times in each
+ * lobe, which finds it to 4%. */
+#define FD_SAMPLING_MARGIN 1.5
+
+/* With `by_energy` the points are weighted as if levels were spread evenly in x, up to y. */
+fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, double ridge,
+                             bool by_energy, int vectors, fd_terms *terms);
+void fd_terms_release(fd_terms *terms);
+
+/* Each fills `scratch`: with the terms at one x, with their sums, or with bounds on those. */
+const double *fd_terms_at(fd_terms *terms, double x);
+const double *fd_terms_sums(fd_terms *terms, const fd_moment *moments);
+const double *fd_terms_errors(fd_terms *terms, const fd_moment *errors);
+
+/* Turns a function's values at the points, followed by zeros, into its coefficients. */
+void fd_terms_fit(fd_terms *terms, double *vector);
+
+/* Gives the points the weights of least norm that have the levels' sums of all terms. */
+void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *vector);
+
+#endif
