@@ -13,3 +13,10 @@ foreach(program ${programs})
                         RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   include(${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake OPTIONAL)
 endforeach()
+
+# A folder with a list of its own builds itself.
+file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(list_file ${lists})
+  get_filename_component(folder ${list_file} DIRECTORY)
+  add_subdirectory(${folder})
+endforeach()

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "poles/poles.h"
+#include "poles/range.h"
 #include "solver/causes.h"
 #include "solver/levels.h"
 
@@ -235,8 +236,9 @@ static fdgpu_status choose_computed(const fd_group *group, fd_edges *edges, fd_n
     if (options->pole_rule == FD_BY_COUNT) {
         request.n = options->pole_count;
     } else {
-        request.error = fmax(FD_LEAST_ERROR, demand->share * (options->tolerance -
-                                                              (as_step ? tail_room(options) : 0)));
+        request.error =
+            fmax(fd_least_error(request.smearing),
+                 demand->share * (options->tolerance - (as_step ? tail_room(options) : 0)));
     }
     const double knee = fmax(demand->knee, fd_least_knee(scale, as_step)) / scale;
     if (!can_keep(approximant, &request, knee)) {

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "poles/poles.h"
+#include "poles/range.h"
 
 /* The worst case of the band energy's relative error, in tolerances. A symmetric spectrum has 2,
  * and its true error is far less, since the residual changes sign. So the paper's sets stay up to
@@ -66,7 +67,7 @@ static double energy_ratio(const fd_group *group, fd_occupied occupied, double k
 
 static double share_floor(const fd_options *options)
 {
-    return FD_LEAST_ERROR / options->tolerance;
+    return fmin(1, fd_least_error(options->smearing) / options->tolerance);
 }
 
 bool fd_demand_for_energy(const fd_group *group, fd_occupied occupied, double least_knee,

@@ -69,10 +69,13 @@ static long double mu_of(const problem *p, const spectrum *exact, const fdgpu_re
             capacities[at++] = p->degeneracy * p->blocks[b].weight;
         }
     }
-    /* Where the count is met in a gap, but only to within its bound, the solver may go either way. */
+    /* Where the count is met in a gap, but only to within its bound, the solver may go either way.
+     */
     const known_levels levels = {total, energies, capacities, p->kT, p->smearing};
     const long double lenient = exact_mu(levels, p->electrons, 2 * result->electrons_bound);
-    const long double strict = p->smearing > FDGPU_SMEARING_GAUSSIAN ? exact_mu(levels, p->electrons, 1e-15 * total) : lenient;
+    const long double strict = p->smearing > FDGPU_SMEARING_GAUSSIAN
+                                   ? exact_mu(levels, p->electrons, 1e-15 * total)
+                                   : lenient;
     free(energies);
     return fabsl(lenient - result->mu) < fabsl(strict - result->mu) ? lenient : strict;
 }
@@ -111,8 +114,9 @@ static void check_block(const problem *p, int b, spectrum exact, long double mu,
     const int size = block->h.size;
     double *values = test_array(2 * (int64_t)size, sizeof *values);
     for (int k = 0; k < size; k++) {
-        const long double x = p->kT > 0 ? (exact.levels[k] - mu) / p->kT : copysignl(1e5, exact.levels[k] - mu);
- const long double f = exact_occupation(p->smearing, x);
+        const long double x =
+            p->kT > 0 ? (exact.levels[k] - mu) / p->kT : copysignl(1e5, exact.levels[k] - mu);
+        const long double f = exact_occupation(p->smearing, x);
         const long double capacity = p->degeneracy * block->weight;
         values[k] = (double)(p->degeneracy * f);
         values[size + k] = values[k] * exact.levels[k];
@@ -161,7 +165,8 @@ static void free_block(const fdgpu_block *block)
     free_stored(block->energy_density);
 }
 
-static void check_mu_and_gap(const problem *p, const spectrum *exact, double mu, const fdgpu_result *result)
+static void check_mu_and_gap(const problem *p, const spectrum *exact, double mu,
+                             const fdgpu_result *result)
 {
     double homo = -INFINITY;
     double lumo = INFINITY;
@@ -179,7 +184,9 @@ static void check_mu_and_gap(const problem *p, const spectrum *exact, double mu,
         CHECK(result->lumo_low <= lumo && lumo <= result->lumo_high);
     }
     /* In a gap the oracle balances a Gaussian's tails at rounding's level, not at their own. */
-    const double leeway = p->smearing != FDGPU_SMEARING_FERMI && fmin(mu - homo, lumo - mu) > 4 * p->kT ? 0.2 * p->kT : 0;
+    const double leeway =
+        p->smearing != FDGPU_SMEARING_FERMI && fmin(mu - homo, lumo - mu) > 4 * p->kT ? 0.2 * p->kT
+                                                                                      : 0;
     if (!p->by_electrons || (p->electrons > 0 && p->electrons < capacity * (1 - 1e-14))) {
         check_bound("mu", fabs(result->mu - mu), result->mu_bound + leeway);
     }

@@ -19,8 +19,9 @@ typedef struct {
 
 long double exact_count(known_levels levels, long double mu);
 
-/* The middle of the range in which the count is right to rounding. Under a smearing that overshoots,
- * the root nearest to the Gaussian's, or in a gap that one itself if it is within `tolerance`. */
+/* The middle of the range in which the count is right to rounding. Under a smearing that
+ * overshoots, the root nearest to the Gaussian's, or in a gap that one itself if it is within
+ * `tolerance`. */
 long double exact_mu(known_levels levels, double electrons, double tolerance);
 
 #endif
