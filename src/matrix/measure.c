@@ -152,6 +152,7 @@ static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, co
     const bool by_rows = matrix->layout == FDGPU_CSR;
     asymmetry worst = {0, 0, 0};
     double largest = 0;
+    bool has_side[2] = {false, false}; /* an entry below the diagonal, and one above it */
     for (int64_t line = 0; line < matrix->size; line++) {
         const fd_line stored = fd_matrix_line(matrix, line);
         for (int64_t k = 0; k < stored.count; k++) {
@@ -168,6 +169,7 @@ static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, co
                                                                           : "larger than 1e100");
             }
             largest = fmax(largest, square_of(value));
+            has_side[here.row < here.column] |= here.row != here.column && value != 0;
             if (matrix->triangle == FDGPU_FULL || index == line) {
                 here.square = square_of(value - conj(look_up(matrix, index, line)));
             }
@@ -176,6 +178,13 @@ static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, co
     }
     *asymmetry_size = sqrt(worst.square);
     const double share = largest > 0 ? sqrt(worst.square / largest) : 0;
+    if (share > FD_ASYMMETRY_LIMIT && has_side[0] != has_side[1] && worst.row != worst.column) {
+        return FD_FAIL(
+            solver, FDGPU_ERROR_INPUT,
+            "%s is not Hermitian: only its %s triangle has entries, but it was given as a "
+            "full matrix; say that it is one triangle, or add its mirror image",
+            name, has_side[0] ? "lower" : "upper");
+    }
     if (share > FD_ASYMMETRY_LIMIT) {
         return FD_FAIL(solver, FDGPU_ERROR_INPUT,
                        "%s is not Hermitian: entry (%" PRId64 ", %" PRId64 "), counting from 1, "
