@@ -27,9 +27,9 @@ static fdgpu_result solve_at(fdgpu_solver *solver, const square start[2], const 
     return result;
 }
 
-int main(int argc, char **argv)
+static void check_force(fdgpu_solver *solver, fdgpu_smearing smearing)
 {
-    fdgpu_solver *solver = solver_on(parse_route(argc, argv));
+    test_case("smearing %d", smearing);
     uint64_t seed = 21;
     square start[2];
     square slope[2];
@@ -40,7 +40,8 @@ int main(int argc, char **argv)
         slope[m] = random_hermitian(&seed, SIZE, true, 1);
         outputs[m] = store(slope[m], full_csc);
     }
-    CHECK_OK(solver, fdgpu_set_temperature(solver, 0.1));
+    CHECK_OK(solver, fdgpu_set_smearing(solver, smearing));
+    CHECK_OK(solver, fdgpu_set_temperature(solver, smearing == FDGPU_SMEARING_FERMI ? 0.1 : 0.3));
     CHECK_OK(solver, fdgpu_set_spin_degeneracy(solver, 2));
     CHECK_OK(solver, fdgpu_set_electrons(solver, 7));
     CHECK_OK(solver, fdgpu_set_tolerance(solver, 1e-12));
@@ -52,7 +53,8 @@ int main(int argc, char **argv)
         derivative += stencil[i][1] / (12 * step) *
                       solve_at(solver, start, slope, stencil[i][0] * step, outputs).free_energy;
     }
-    CHECK(solve_at(solver, start, slope, 0, outputs).entropy > 1);
+    CHECK(fabs(solve_at(solver, start, slope, 0, outputs).entropy) >
+          (smearing == FDGPU_SMEARING_FERMI ? 1 : 0.01));
     double terms[2];
     for (int m = 0; m < 2; m++) {
         const square a = to_square(outputs[m]);
@@ -66,6 +68,15 @@ int main(int argc, char **argv)
     printf("the force is %.9f, and finite differences give %.9f\n", terms[0] - terms[1],
            derivative);
     CHECK_NEAR(terms[0] - terms[1], derivative, 1e-7);
+}
+
+int main(int argc, char **argv)
+{
+    fdgpu_solver *solver = solver_on(parse_route(argc, argv));
+    for (fdgpu_smearing smearing = FDGPU_SMEARING_FERMI; smearing <= FDGPU_SMEARING_COLD;
+         smearing++) {
+        check_force(solver, smearing);
+    }
     fdgpu_destroy(solver);
     return 0;
 }
