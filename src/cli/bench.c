@@ -113,6 +113,7 @@ static int measure(bench *b)
         job, 0, is_sparse ? FDGPU_ENTRIES_PATTERN : (fdgpu_entries)options[JOB_ENTRIES].integer));
     b->table.matrix = options[JOB_MATRIX].text;
     b->table.size = job->hamiltonian->size;
+    b->table.smearing = cli_smearing_names[job->smearing];
     b->table.of_entries = job->results[0]->layout != FDGPU_DENSE;
     const fdgpu_status status = time_median(b, NULL, &b->table.diagonalisation_seconds);
     if (status == FDGPU_ERROR_MEMORY) {

@@ -48,6 +48,7 @@ void cli_bench_print_json(const cli_bench_table *table)
     cli_json_open(&json, NULL, '{');
     cli_json_text(&json, "matrix", table->matrix);
     cli_json_number(&json, "size", (double)table->size);
+    cli_json_text(&json, "smearing", table->smearing);
     cli_json_open(&json, "rows", '[');
     for (int i = 0; i < table->count; i++) {
         cli_json_open(&json, NULL, '{');

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     const char *matrix;
     int64_t size;
+    const char *smearing;
     bool of_entries; /* the density's error is that of its worst entry on the pattern */
     double diagonalisation_seconds;
     int count;

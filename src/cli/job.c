@@ -26,6 +26,10 @@ void cli_job_start(cli_job *job, fdgpu_solver *solver, const char *first_output,
             [JOB_KT] = {.name = "--kT", .kind = CLI_NUMBER, .number = 0.03},
             [JOB_KELVIN] = {.name = "--kelvin", .kind = CLI_NUMBER},
             [JOB_UNITS] = {.name = "--units", .kind = CLI_CHOICE, .choices = unit_names},
+            [JOB_SMEARING] = {.name = "--smearing",
+                              .kind = CLI_CHOICE,
+                              .choices = cli_smearing_names},
+            [JOB_CUTOFF] = {.name = "--overlap-cutoff", .kind = CLI_NUMBER},
             [JOB_MU] = {.name = "--mu", .kind = CLI_NUMBER},
             [JOB_ELECTRONS] = {.name = "--electrons", .kind = CLI_NUMBER},
             [JOB_SPIN] = {.name = "--spin-degeneracy", .kind = CLI_NUMBER, .number = 1},
@@ -71,6 +75,9 @@ static int check_combinations(const cli_job *job)
     if (!options[JOB_MATRIX].given) {
         return CLI_FAIL(CLI_USAGE, "--matrix is missing: name a Hamiltonian, or see --help");
     }
+    if (options[JOB_CUTOFF].number > 0 && !options[JOB_OVERLAP].given) {
+        return CLI_FAIL(CLI_USAGE, "--overlap-cutoff needs --overlap, the S that it applies to");
+    }
     int readers = 0;
     for (int i = JOB_MATRIX; i <= JOB_POLES; i++) {
         readers += options[i].given && strcmp(options[i].text, "-") == 0;
@@ -94,6 +101,9 @@ int cli_job_parse(cli_job *job, int count, char **arguments)
                   ? options[JOB_KELVIN].number * boltzmann[options[JOB_UNITS].integer]
                   : options[JOB_KT].number;
     CLI_TRY(cli_check(solver, fdgpu_set_temperature(solver, job->kT)));
+    job->smearing = (fdgpu_smearing)options[JOB_SMEARING].integer;
+    CLI_TRY(cli_check(solver, fdgpu_set_smearing(solver, job->smearing)));
+    CLI_TRY(cli_check(solver, fdgpu_set_overlap_cutoff(solver, options[JOB_CUTOFF].number)));
     CLI_TRY(cli_check(solver, fdgpu_set_spin_degeneracy(solver, options[JOB_SPIN].number)));
     CLI_TRY(cli_check(solver, options[JOB_ELECTRONS].given
                                   ? fdgpu_set_electrons(solver, options[JOB_ELECTRONS].number)
@@ -139,16 +149,39 @@ int cli_job_open_output(cli_job *job, int index)
                 : CLI_DONE;
 }
 
-static int use_table(cli_job *job)
+/* Without --smearing, the table's holds. */
+static int adopt_smearing(cli_job *job, const fdgpu_table *table)
 {
-    fdgpu_table *table = NULL;
-    CLI_TRY(cli_check(job->solver, fdgpu_read_table(job->solver, job->table_path, &table)));
+    for (int i = 0; !job->options[JOB_SMEARING].given && i < fdgpu_table_count(table); i++) {
+        fdgpu_pole_set set = FDGPU_POLE_SET_INIT;
+        CLI_TRY(cli_check(job->solver, fdgpu_table_get(job->solver, table, i, &set)));
+        if (i > 0 && set.smearing != job->smearing) {
+            return CLI_FAIL(CLI_USAGE, "%s has poles for both %s and %s: choose with --smearing",
+                            job->table_path, cli_smearing_names[job->smearing],
+                            cli_smearing_names[set.smearing]);
+        }
+        job->smearing = set.smearing;
+    }
+    return cli_check(job->solver, fdgpu_set_smearing(job->solver, job->smearing));
+}
+
+static int set_table(cli_job *job, const fdgpu_table *table)
+{
+    CLI_TRY(adopt_smearing(job, table));
     const fdgpu_status status = fdgpu_set_table(job->solver, table);
-    fdgpu_table_free(table);
     if (status == FDGPU_ERROR_INPUT) {
         return CLI_FAIL(CLI_USAGE, "%s: %s", job->table_path, fdgpu_message(job->solver));
     }
     return cli_check(job->solver, status);
+}
+
+static int use_table(cli_job *job)
+{
+    fdgpu_table *table = NULL;
+    CLI_TRY(cli_check(job->solver, fdgpu_read_table(job->solver, job->table_path, &table)));
+    const int status = set_table(job, table);
+    fdgpu_table_free(table);
+    return status;
 }
 
 int cli_job_read(cli_job *job)

@@ -15,6 +15,8 @@ enum {
     JOB_KT,
     JOB_KELVIN,
     JOB_UNITS,
+    JOB_SMEARING,
+    JOB_CUTOFF,
     JOB_MU,
     JOB_ELECTRONS,
     JOB_SPIN,
@@ -36,6 +38,7 @@ typedef struct {
     fdgpu_solver *solver;
     cli_option options[JOB_OPTIONS];
     double kT;
+    fdgpu_smearing smearing; /* as given, or else the table's */
     char table_path[4096];
     fdgpu_matrix *hamiltonian;
     fdgpu_matrix *overlap;
@@ -76,10 +79,14 @@ void cli_job_free(cli_job *job);
 
 /* The help on the options that both commands take. */
 #define CLI_JOB_HELP                                                                               \
-    "  --matrix FILE         H, as Matrix Market or ELSI CSC, plain or gzip; - is stdin\n"         \
+    "  --matrix FILE         H, as Matrix Market, .npy, .npz, plain rows, or from ELSI, PEXSI,\n"  \
+    "                        DFTB+ or ABACUS; plain or gzip; - is stdin\n"                         \
     "  --overlap FILE        S, positive definite (default: the identity)\n"                       \
+    "  --overlap-cutoff T    drop the eigenvectors of S below T (default: 0, none)\n"              \
     "  --kT E                the temperature in H's units; 0 needs a gap (default: 0.03)\n"        \
     "  --kelvin T --units U  or in kelvin, for H in ev, hartree or rydberg\n"                      \
+    "  --smearing NAME       fermi, gaussian, mp1, mp2 or cold, of width kT (default: that of\n"   \
+    "                        the pole table, or fermi)\n"                                          \
     "  --mu E                the chemical potential (default: 0)\n"                                \
     "  --electrons COUNT     or the electron count, for which mu is found\n"                       \
     "  --spin-degeneracy G   electrons in a full level (default: 1)\n"                             \

@@ -35,6 +35,15 @@ static void print_problem(const cli_report *report)
     } else {
         printf("mu               %.12g%s\n", result->mu, default_mark(options[JOB_MU].given));
     }
+    printf("smearing         %s%s\n", cli_smearing_names[job->smearing],
+           !options[JOB_SMEARING].given && job->smearing != FDGPU_SMEARING_FERMI
+               ? "  (the table's)"
+               : default_mark(options[JOB_SMEARING].given));
+    if (options[JOB_CUTOFF].number > 0) {
+        printf("overlap cutoff   %g, which drops %lld of %lld directions\n",
+               options[JOB_CUTOFF].number, (long long)result->dropped,
+               (long long)job->hamiltonian->size);
+    }
     printf("spin degeneracy  %g%s\n", options[JOB_SPIN].number,
            default_mark(options[JOB_SPIN].given));
     printf("poles            %d, with error %.3g for y up to %.6g%s\n", result->pole_count,
@@ -68,6 +77,9 @@ void cli_print_summary(const cli_report *report)
     const fdgpu_result *exact = reference ? &reference->exact : result;
     print_problem(report);
     printf("\n%39s  error bound%s\n", "value", reference ? "  true error" : "");
+    if (report->job->options[JOB_ELECTRONS].given) {
+        print_row(report, "mu", result->mu, result->mu_bound, exact->mu);
+    }
     print_row(report, "electrons", result->electrons, result->electrons_bound, exact->electrons);
     print_row(report, "band energy", result->band_energy, result->band_energy_bound,
               exact->band_energy);
@@ -83,6 +95,10 @@ void cli_print_summary(const cli_report *report)
     if (reference) {
         printf("  %10.2e%s", reference->density_error,
                reference->density->layout == FDGPU_DENSE ? "" : "  (of an entry)");
+    }
+    if (result->has_gap) {
+        printf("\n\nproved gap       HOMO in [%.10g, %.10g], LUMO in [%.10g, %.10g]",
+               result->homo_low, result->homo_high, result->lumo_low, result->lumo_high);
     }
     printf("\n\nseconds          %.3g in all: read %.3g, poles %.3g, solve %.3g",
            report->total_seconds, report->job->read_seconds, result->pole_seconds,
@@ -102,6 +118,7 @@ static void print_json_bounds(cli_json *json, const cli_report *report)
     cli_json_number(json, "electrons", result->electrons_bound);
     cli_json_number(json, "band_energy", result->band_energy_bound);
     cli_json_number(json, "entropy", result->entropy_bound);
+    cli_json_number(json, "mu", result->mu_bound);
     if (report->job->observable) {
         cli_json_number(json, "observable", result->observable_bound);
     }
@@ -116,6 +133,7 @@ static void print_json_bounds(cli_json *json, const cli_report *report)
     cli_json_number(json, "electrons", fabs(result->electrons - reference->exact.electrons));
     cli_json_number(json, "band_energy", fabs(result->band_energy - reference->exact.band_energy));
     cli_json_number(json, "entropy", fabs(result->entropy - reference->exact.entropy));
+    cli_json_number(json, "mu", fabs(result->mu - reference->exact.mu));
     if (report->job->observable) {
         cli_json_number(json, "observable", fabs(result->observable - reference->exact.observable));
     }
@@ -131,6 +149,18 @@ static void print_json_pair(cli_json *json, const char *key, double first, doubl
     cli_json_close(json, ']');
 }
 
+static void print_json_gap(cli_json *json, const fdgpu_result *result)
+{
+    if (!result->has_gap) {
+        cli_json_number(json, "gap", NAN); /* null */
+        return;
+    }
+    cli_json_open(json, "gap", '{');
+    print_json_pair(json, "homo", result->homo_low, result->homo_high);
+    print_json_pair(json, "lumo", result->lumo_low, result->lumo_high);
+    cli_json_close(json, '}');
+}
+
 void cli_print_json(const cli_report *report)
 {
     const cli_job *job = report->job;
@@ -140,6 +170,7 @@ void cli_print_json(const cli_report *report)
     cli_json_text(&json, "matrix", job->options[JOB_MATRIX].text);
     cli_json_number(&json, "size", (double)job->hamiltonian->size);
     cli_json_number(&json, "kT", job->kT);
+    cli_json_text(&json, "smearing", cli_smearing_names[job->smearing]);
     cli_json_number(&json, "mu", result->mu);
     cli_json_number(&json, "spin_degeneracy", job->options[JOB_SPIN].number);
     cli_json_text(&json, "engine", cli_engine_names[result->engine]);
@@ -154,6 +185,8 @@ void cli_print_json(const cli_report *report)
     if (job->observable) {
         cli_json_number(&json, "observable", result->observable);
     }
+    cli_json_number(&json, "dropped", (double)result->dropped);
+    print_json_gap(&json, result);
     cli_json_open(&json, "poles", '{');
     cli_json_number(&json, "n", result->pole_count);
     cli_json_number(&json, "error", result->pole_error);

@@ -7,10 +7,11 @@ static const char help[] =
     "Usage: fdgpu --matrix H.mtx [options]\n"
     "       fdgpu poles | bench | model | devices [options]    each has its own --help\n"
     "\n"
-    "Computes the density matrix P = f(H), for the Fermi-Dirac function f, from a few shifted\n"
-    "inverses of H, with its electron count, band energy, entropy and error bounds.\n"
+    "Computes the density matrix P = f(H), for the Fermi-Dirac function or another smearing f,\n"
+    "from a few shifted inverses of H, with its electron count, band energy, entropy and error\n"
+    "bounds.\n"
     "\n" CLI_JOB_HELP "  --num-poles N         in place of --tol: that many poles, 1 to 100\n"
-    "  --density FILE        write P as Matrix Market; .gz compresses, - is stdout\n"
+    "  --density FILE        write P as Matrix Market, .npy or .npz; .gz compresses, - is stdout\n"
     "  --energy-density FILE write the energy-weighted density matrix, for Pulay forces\n"
     "  --observable FILE     also compute tr(PX)\n"
     "  --verify              also diagonalise, and print the true errors\n"
@@ -65,9 +66,11 @@ static int write_matrices(const cli_job *job, const fdgpu_result *result)
     for (int i = 0; i < JOB_OUTPUTS; i++) {
         char comment[256];
         snprintf(comment, sizeof comment,
-                 "%s by fdgpu %s: kT %.15g, mu %.15g, spin degeneracy %g, error bound %.3g",
+                 "%s by fdgpu %s: kT %.15g, mu %.15g, spin degeneracy %g, error bound %.3g, "
+                 "smearing %s",
                  names[i], fdgpu_version(), job->kT, result->mu, job->options[JOB_SPIN].number,
-                 i == 0 ? result->density_bound : result->energy_density_bound);
+                 i == 0 ? result->density_bound : result->energy_density_bound,
+                 cli_smearing_names[job->smearing]);
         if (job->outputs[i]) {
             CLI_TRY(cli_check(job->solver, fdgpu_write_matrix(job->solver, job->outputs[i],
                                                               job->results[i], comment)));

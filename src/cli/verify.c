@@ -41,9 +41,12 @@ int cli_compare_density(const cli_job *job, cli_reference *reference)
 bool cli_within_bounds(const fdgpu_result *result, const cli_reference *reference)
 {
     const fdgpu_result *exact = &reference->exact;
+    /* The bound is 0 where mu was given, and where empty or full levels have no finite mu. */
+    const bool has_right_mu =
+        result->mu_bound == 0 || fabs(result->mu - exact->mu) <= result->mu_bound;
     return (!reference->density_is_comparable ||
             reference->density_error <= result->density_bound) &&
-           fabs(result->electrons - exact->electrons) <= result->electrons_bound &&
+           has_right_mu && fabs(result->electrons - exact->electrons) <= result->electrons_bound &&
            fabs(result->band_energy - exact->band_energy) <= result->band_energy_bound &&
            fabs(result->entropy - exact->entropy) <= result->entropy_bound &&
            fabs(result->observable - exact->observable) <= result->observable_bound;

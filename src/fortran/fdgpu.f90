@@ -34,10 +34,11 @@ module fdgpu
     public :: fdgpu_set_temperature, fdgpu_set_spin_degeneracy, fdgpu_set_mu, &
         fdgpu_set_electrons, fdgpu_set_tolerance, fdgpu_set_pole_count, fdgpu_set_table, &
         fdgpu_set_engine, fdgpu_set_device, fdgpu_set_gpu, fdgpu_set_threads, &
+        fdgpu_set_smearing, fdgpu_set_overlap_cutoff, fdgpu_set_group_electrons, &
         fdgpu_device_describe, fdgpu_device_test
 
     public :: fdgpu_block, fdgpu_result, fdgpu_solve, fdgpu_solve_blocks, fdgpu_diagonalise, &
-        fdgpu_distance
+        fdgpu_group_result, fdgpu_energy_density, fdgpu_distance
 
     public :: fdgpu_read_matrix, fdgpu_read_table, fdgpu_find_table, fdgpu_write_matrix, &
         fdgpu_write_table

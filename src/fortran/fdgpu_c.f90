@@ -64,6 +64,24 @@ module fdgpu_c
             type(c_ptr), value :: solver
             real(c_double), value :: value
         end function
+        integer(c_int) function c_set_smearing(solver, value) bind(c, name="fdgpu_set_smearing")
+            import
+            type(c_ptr), value :: solver
+            integer(c_int), value :: value
+        end function
+        integer(c_int) function c_set_overlap_cutoff(solver, value) &
+            bind(c, name="fdgpu_set_overlap_cutoff")
+            import
+            type(c_ptr), value :: solver
+            real(c_double), value :: value
+        end function
+        integer(c_int) function c_set_group_electrons(solver, count, electrons) &
+            bind(c, name="fdgpu_set_group_electrons")
+            import
+            type(c_ptr), value :: solver
+            integer(c_int), value :: count
+            real(c_double), intent(in) :: electrons(*)
+        end function
         integer(c_int) function c_set_mu(solver, value) bind(c, name="fdgpu_set_mu")
             import
             type(c_ptr), value :: solver
@@ -136,6 +154,20 @@ module fdgpu_c
             type(c_ptr), value :: solver, blocks
             integer(c_int), value :: count
             type(fdgpu_result), intent(inout) :: result
+        end function
+        integer(c_int) function c_group_result(solver, group, result) &
+            bind(c, name="fdgpu_group_result")
+            import
+            type(c_ptr), value :: solver
+            integer(c_int), value :: group
+            type(fdgpu_result), intent(inout) :: result
+        end function
+        integer(c_int) function c_energy_density(solver, count, matrices) &
+            bind(c, name="fdgpu_energy_density")
+            import
+            type(c_ptr), value :: solver
+            integer(c_int), value :: count
+            type(c_ptr), intent(in) :: matrices(*)
         end function
         integer(c_int) function c_distance(solver, first, second, overlap, distance) &
             bind(c, name="fdgpu_distance")

@@ -18,6 +18,18 @@ contains
         status = c_set_spin_degeneracy(begin(solver), degeneracy)
     end function
 
+    integer function fdgpu_set_smearing(solver, smearing) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        integer, intent(in) :: smearing
+        status = c_set_smearing(begin(solver), int(smearing, c_int))
+    end function
+
+    integer function fdgpu_set_overlap_cutoff(solver, cutoff) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        real(c_double), intent(in) :: cutoff
+        status = c_set_overlap_cutoff(begin(solver), cutoff)
+    end function
+
     integer function fdgpu_set_mu(solver, mu) result(status)
         type(fdgpu_solver), intent(inout) :: solver
         real(c_double), intent(in) :: mu
@@ -28,6 +40,12 @@ contains
         type(fdgpu_solver), intent(inout) :: solver
         real(c_double), intent(in) :: electrons
         status = c_set_electrons(begin(solver), electrons)
+    end function
+
+    integer function fdgpu_set_group_electrons(solver, electrons) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        real(c_double), intent(in) :: electrons(:)
+        status = c_set_group_electrons(begin(solver), size(electrons, kind=c_int), electrons)
     end function
 
     integer function fdgpu_set_tolerance(solver, error) result(status)

@@ -6,7 +6,7 @@ module fdgpu_solves
     implicit none
     private
     public :: fdgpu_block, fdgpu_solve, fdgpu_solve_blocks, fdgpu_diagonalise, fdgpu_distance
-    public :: fdgpu_allocate_result
+    public :: fdgpu_allocate_result, fdgpu_group_result, fdgpu_energy_density
 
     type :: fdgpu_block
         real(c_double) :: weight = 1
@@ -18,6 +18,10 @@ module fdgpu_solves
 
     interface fdgpu_solve
         module procedure solve_views, solve_real, solve_complex
+    end interface
+
+    interface fdgpu_energy_density
+        module procedure weigh_views, weigh_view, weigh_real, weigh_complex
     end interface
 
 contains
@@ -117,6 +121,56 @@ contains
         if (present(density)) p = fdgpu_dense(density)
         if (present(energy_density)) w = fdgpu_dense(energy_density)
         status = solve_views(solver, fdgpu_dense(hamiltonian), result, s, p, w)
+    end function
+
+    integer function fdgpu_group_result(solver, group, result) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        integer, intent(in) :: group
+        type(fdgpu_result), intent(out) :: result
+        character(80) :: message
+        result%struct_size = c_sizeof(result)
+        status = c_group_result(begin(solver), int(max(group, 0) - 1, c_int), result)
+        if (status /= FDGPU_ERROR_ARGUMENT) return
+        write (message, '(a, i0, a)') "there is no result of group ", group, ", counting from 1"
+        status = refuse(solver, status, message)
+    end function
+
+    ! One view for each block of the last solve. Those that were never set are left out.
+    integer function weigh_views(solver, energy_density) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        type(fdgpu_matrix), intent(in) :: energy_density(:)
+        type(translation), allocatable, target :: room(:)
+        type(c_ptr), allocatable :: c(:)
+        integer :: b
+        allocate (room(size(energy_density)), c(max(1, size(energy_density))), stat=status)
+        if (status /= 0) then
+            status = refuse(solver, FDGPU_ERROR_MEMORY, "there is no memory for the blocks")
+            return
+        end if
+        do b = 1, size(energy_density)
+            status = translate(solver, energy_density(b), "the energy-weighted density matrix", &
+                               room(b), c(b))
+            if (status /= FDGPU_OK) return
+        end do
+        status = c_energy_density(begin(solver), size(energy_density, kind=c_int), c)
+    end function
+
+    integer function weigh_view(solver, energy_density) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        type(fdgpu_matrix), intent(in) :: energy_density
+        status = weigh_views(solver, [energy_density])
+    end function
+
+    integer function weigh_real(solver, energy_density) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        real(c_double), target, contiguous, intent(out) :: energy_density(:, :)
+        status = weigh_view(solver, fdgpu_dense(energy_density))
+    end function
+
+    integer function weigh_complex(solver, energy_density) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        complex(c_double_complex), target, contiguous, intent(out) :: energy_density(:, :)
+        status = weigh_view(solver, fdgpu_dense(energy_density))
     end function
 
     integer function fdgpu_distance(solver, first, second, distance, overlap) result(status)

@@ -97,7 +97,7 @@ static const char *const refused[][2] = {
 
 static square from_lower(int size, const double complex *lower)
 {
-    const square a = {.size = size, .at = test_array(size * size, sizeof *a.at)};
+    const square a = zero_square(size);
     for (int j = 0; j < size; j++) {
         for (int i = j; i < size; i++) {
             set_pair(a, i, j, *lower++);
