@@ -1,5 +1,6 @@
 /* The summary of a sweep, for the CPU too. An item is a member.
  *
+ * The solve for the carrier above a block leaves a residual of the block's growth times its norm.
  * A block's carrier multiplies the error of its diagonal block by the square of its norm. That
  * error has grown already, with the block's own multipliers and with the carrier above. */
 #ifndef FD_KERNELS_BAND_SUMMARIES_H
@@ -14,11 +15,6 @@ typedef struct {
     double *summaries;
 } fd_band_summaries_job;
 
-FD_KERNEL_CODE double fd_band_larger(double a, double b)
-{
-    return a > b ? a : b;
-}
-
 FD_KERNEL_CODE void fd_band_summaries_item(fd_band_summaries_job job, int64_t item)
 {
     const double *terms = job.terms.data + item * job.term_step;
@@ -26,22 +22,26 @@ FD_KERNEL_CODE void fd_band_summaries_item(fd_band_summaries_job job, int64_t it
     double sums[FD_SUMMARY_SIZE] = {0};
     double carrier_above = 0;
     for (int64_t first = 0; first < job.terms.columns; first += job.blocks.rows) {
+        double growth = 0;
         double multipliers = 0;
         double carrier = 0;
+        sums[FD_SUMMARY_DEFECT] = fd_larger(sums[FD_SUMMARY_DEFECT], terms[FD_TERM_DEFECT]);
         for (int64_t i = 0; i < job.blocks.rows && first + i < job.terms.columns;
              i++, terms += FD_TERMS) {
             const fd_number diagonal = fd_number_get(job.blocks, i, first + i);
             sums[FD_SUMMARY_LOG_DETERMINANT] += terms[FD_TERM_LOGARITHM];
             sums[FD_SUMMARY_LOG_DETERMINANT + 1] += terms[FD_TERM_ANGLE];
+            sums[FD_SUMMARY_NEGATIVES] += terms[FD_TERM_ANGLE] < -M_PI_2;
             sums[FD_SUMMARY_TRACE] += diagonal.re;
             sums[FD_SUMMARY_TRACE + 1] += diagonal.im;
-            sums[FD_SUMMARY_GROWTH] =
-                fd_band_larger(sums[FD_SUMMARY_GROWTH], terms[FD_TERM_GROWTH]);
-            multipliers = fd_band_larger(multipliers, terms[FD_TERM_MULTIPLIERS]);
-            carrier = fd_band_larger(carrier, terms[FD_TERM_CARRIER]);
+            growth = fd_larger(growth, terms[FD_TERM_GROWTH]);
+            multipliers = fd_larger(multipliers, terms[FD_TERM_MULTIPLIERS]);
+            carrier = fd_larger(carrier, terms[FD_TERM_CARRIER]);
         }
+        sums[FD_SUMMARY_GROWTH] =
+            fd_larger(sums[FD_SUMMARY_GROWTH], growth * sqrt(fd_larger(1, carrier_above)));
         const double gain = multipliers + carrier * sqrt(1 + multipliers + carrier_above);
-        sums[FD_SUMMARY_GAIN] = fd_band_larger(sums[FD_SUMMARY_GAIN], gain);
+        sums[FD_SUMMARY_GAIN] = fd_larger(sums[FD_SUMMARY_GAIN], gain);
         carrier_above = carrier;
     }
     for (int i = 0; i < FD_SUMMARY_SIZE; i++) {

@@ -21,8 +21,7 @@ FD_KERNEL_CODE void fd_band_systems_item(fd_band_systems_job job, int64_t item)
     const int64_t j = column % job.a.rows;
     const int64_t member = column / job.a.rows;
     job.s.data += 2 * member * job.step;
-    fd_number a = i < j ? fd_number_get(job.a, j, i) : fd_number_get(job.a, i, j);
-    a.im = i < j ? -a.im : a.im;
+    fd_number a = fd_hermitian_get(job.a, i, j);
     if (i == j) {
         a = fd_number_of(a.re - job.shifts[2 * member], -job.shifts[2 * member + 1]);
     }

@@ -1,4 +1,4 @@
-/* The device's arrays for a batch of N x N shifted systems, which four kernels share. */
+/* The device's arrays for a batch of N x N shifted systems, which five kernels share. */
 #ifndef FD_KERNELS_BATCH_ARRAYS_H
 #define FD_KERNELS_BATCH_ARRAYS_H
 
@@ -10,6 +10,8 @@ typedef struct {
     fd_number logarithm;
     double row_growth;
     double column_growth;
+    fd_number s, t, form, residual; /* the terms of the check */
+    double square;                  /* of the norm of the inverse's row, or 1 with no inverse */
 } fd_factor_line;
 
 typedef struct {

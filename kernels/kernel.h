@@ -74,6 +74,28 @@ FD_KERNEL_CODE fd_number fd_number_times(fd_number a, fd_number b)
     return fd_number_of(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re);
 }
 
+/* a b + c */
+FD_KERNEL_CODE fd_number fd_number_fused(fd_number a, fd_number b, fd_number c)
+{
+    const fd_number product = fd_number_times(a, b);
+    return fd_number_of(product.re + c.re, product.im + c.im);
+}
+
+FD_KERNEL_CODE fd_number fd_number_conjugate(fd_number a)
+{
+    return fd_number_of(a.re, -a.im);
+}
+
+FD_KERNEL_CODE double fd_number_size(fd_number a)
+{
+    return fabs(a.re) + fabs(a.im);
+}
+
+FD_KERNEL_CODE double fd_larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 FD_KERNEL_CODE double fd_number_square(fd_number a)
 {
     return a.re * a.re + a.im * a.im;
@@ -84,6 +106,14 @@ FD_KERNEL_CODE fd_number fd_number_get(fd_view a, int64_t row, int64_t column)
     const int64_t index = row + column * a.stride;
     return a.is_complex ? fd_number_of(a.data[2 * index], a.data[2 * index + 1])
                         : fd_number_of(a.data[index], 0);
+}
+
+/* From the lower triangle. */
+FD_KERNEL_CODE fd_number fd_hermitian_get(fd_view a, int64_t row, int64_t column)
+{
+    const fd_number lower =
+        row < column ? fd_number_get(a, column, row) : fd_number_get(a, row, column);
+    return fd_number_of(lower.re, row == column ? 0 : row < column ? -lower.im : lower.im);
 }
 
 /* A real view takes the real part. */

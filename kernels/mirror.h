@@ -13,8 +13,7 @@ FD_KERNEL_CODE void fd_mirror_item(fd_mirror_job job, int64_t item)
     const int64_t i = item % job.a.rows;
     const int64_t j = item / job.a.rows;
     if (i <= j) {
-        const fd_number lower = fd_number_get(job.a, j, i);
-        fd_number_put(job.a, i, j, fd_number_of(lower.re, i == j ? 0 : -lower.im));
+        fd_number_put(job.a, i, j, fd_hermitian_get(job.a, i, j));
     }
 }
 

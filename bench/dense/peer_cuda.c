@@ -26,7 +26,7 @@ static void diagonalise(peer *self)
     const fd_view a = self->a;
     const cudaDataType type = fd_cuda_type(a);
     if (self->l.data) {
-        fd_congruence_forward(device, self->l, a);
+        require(self->solver, fd_congruence_forward(self->solver, device, self->l, a));
     }
     /* P is free until the end, so the levels go there. */
     const fd_view levels = fd_packed_view(self->p.data, a.rows, 1, false);

@@ -1,16 +1,14 @@
 /* The operations of the band engine, for a half-bandwidth b. Views are in device memory. A block of
  * long vectors, up to a group's, is passed as its adjoint: `vh` is V^H.
  *
- * On a host device multiply, invert, summarise and the dense copy may be called from several
- * threads at once.
+ * On a host device multiply, invert, find_defects, summarise and the dense copy may be called from
+ * several threads at once.
  */
 #ifndef FD_DEVICE_BAND_OPS_H
 #define FD_DEVICE_BAND_OPS_H
 
 #include "device/band_terms.h"
 #include "device/device.h"
-
-enum { FD_WIDEST_BAND = 64 };
 
 /* Views of one shape, `step` entries apart. With a step of 0 all members are the same. */
 typedef struct {
@@ -56,16 +54,23 @@ typedef struct fd_band_ops {
     void (*update_and_multiply)(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch);
 
-    /* S = (S + A - shift)^-1 with no pivoting, for `count` complex S and shifts and one Hermitian
-     * A, real or complex. A zero pivot shows in `terms`, which has FD_TERMS rows, and is no
-     * failure. `carriers` are only measured for the terms, and may have no rows. */
-    void (*invert)(fd_device *device, int count, fd_view a, const double *shifts, fd_series s,
-                   fd_series carriers, fd_series terms, fd_view scratch);
+    /* A step of the upward sweep, with no pivoting. Block k of `diagonal` holds D_k L_k, and
+     * becomes g_k. L_(k-1) is solved for in the same elimination, since a product with g_k would
+     * lose the digits of its condition. A zero pivot shows in the terms, and is no failure. */
+    void (*invert)(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch);
 
     /* FD_SUMMARY_SIZE doubles for each member. The trace is that of the diagonal blocks that lie
      * side by side in `blocks`. */
     void (*summarise)(fd_device *device, int count, fd_series terms, fd_series blocks,
                       double *summaries);
+
+    /* These three check the rest, and use no library. The first is the dense probe for B. */
+    void (*probe)(fd_device *device, fd_view matrix, fd_view couplings, fd_view probe);
+    /* Sets FD_TERM_DEFECT, after the upward sweep or with `has_traces` after both. */
+    void (*find_defects)(fd_device *device, int count, fd_swept swept, bool has_traces);
+    /* Adds the forms to the summaries, after both sweeps, for the probe's x. */
+    void (*find_forms)(fd_device *device, int count, fd_swept swept, fd_view probe,
+                       double *summaries);
 } fd_band_ops;
 
 #endif

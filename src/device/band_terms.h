@@ -2,6 +2,10 @@
 #ifndef FD_DEVICE_BAND_TERMS_H
 #define FD_DEVICE_BAND_TERMS_H
 
+#include "base/view.h"
+
+enum { FD_WIDEST_BAND = 32 };
+
 /* What row i of an elimination S = L U leaves behind. Here |z| may be |Re z| + |Im z|. */
 enum {
     FD_TERM_LOGARITHM,   /* log |u_ii| */
@@ -9,6 +13,7 @@ enum {
     FD_TERM_GROWTH,      /* sum_k |l_ik| |u_ki| */
     FD_TERM_MULTIPLIERS, /* sum_(k < i) |l_ik|^2 */
     FD_TERM_CARRIER,     /* the squared norm of the carrier's column i */
+    FD_TERM_DEFECT, /* in a block's first row: its residual over the terms that rounding acts on */
     FD_TERMS
 };
 
@@ -17,8 +22,35 @@ enum {
     FD_SUMMARY_LOG_DETERMINANT = 0, /* complex */
     FD_SUMMARY_TRACE = 2,           /* complex */
     FD_SUMMARY_GROWTH = 4,
-    FD_SUMMARY_GAIN, /* by how much a relative error in a diagonal block of G can grow */
+    FD_SUMMARY_GAIN,      /* by how much a relative error in a diagonal block of G can grow */
+    FD_SUMMARY_NEGATIVES, /* the pivots with a negative real part */
+    FD_SUMMARY_DEFECT,
+    FD_SUMMARY_FORM, /* x^H G x, complex; 0 until it is asked for, as is the next */
+    FD_SUMMARY_FORM_TERMS = FD_SUMMARY_FORM + 2, /* their size */
     FD_SUMMARY_SIZE
 };
+
+/* The band matrix and the sweeps on it, as engines/band/band.h describes them. The series are given
+ * by their first members. */
+typedef struct {
+    fd_view matrix, couplings;
+    const double *shifts;
+    fd_view diagonal, down, across, terms;
+    int64_t step, term_step;
+} fd_swept;
+
+/* The rows of block k. */
+static inline int64_t fd_swept_rows(const fd_swept *swept, int64_t k)
+{
+    const int64_t rest = swept->terms.columns - k * swept->couplings.rows;
+    return rest < swept->couplings.rows ? rest : swept->couplings.rows;
+}
+
+/* The first rows of block k in a member of `diagonal`, `down` or `couplings`, `offset` entries in.
+ */
+static inline fd_view fd_swept_block(fd_view first, int64_t offset, int64_t k, int64_t rows)
+{
+    return fd_subview(first, offset, k * first.rows, rows, first.rows);
+}
 
 #endif

@@ -19,11 +19,14 @@ typedef struct {
     int count;
     const fd_system *systems; /* on the host, in the order of their blocks */
     fd_outcome *outcomes;     /* on the host */
+    fdgpu_solver *solver;     /* within a long system, is told the progress again and may cancel */
+    double progress;
 } fd_batch_task;
 
 typedef struct fd_batch_ops {
-    /* Makes `*batch`, or keeps it if it still suits, and returns how many of `count` systems one
-     * run may take: 0 after a failure. The number of threads must not change before the runs. */
+    /* Makes `*batch`, or keeps one of this size if it still suits, and returns how many of `count`
+     * systems one run may take: 0 after a failure. The number of threads must not change before the
+     * runs. */
     int (*prepare)(fd_device *device, fd_batch **batch, int64_t size, bool is_complex,
                    int64_t count);
     void (*run)(fd_device *device, fd_batch *batch, const fd_batch_task *task);

@@ -21,6 +21,13 @@ typedef struct {
      * max_j sum_k |u_kj|^2 / c_k, where c_k is 1 with pivoting and |u_kk| without. Infinite or NaN
      * after a breakdown. */
     double growth;
+    int64_t negatives; /* the pivots with a negative real part */
+
+    /* The backward error that the probe x shows, by code that uses no library. With an inverse G
+     * it is |s M t - x^H t|/|G|_F^2 for s = x^H G and t = G x. With factors alone it is
+     * |x^H M x - s t|/N for s = x^H L and t = U x. It is 0 where no library took part. */
+    double defect;
+    double form[2]; /* x^H G x, on a device that is not the host */
 } fd_outcome;
 
 #endif

@@ -100,6 +100,7 @@ void fd_devices_close(fdgpu_solver *solver)
 fdgpu_status fd_device_wait(fdgpu_solver *solver, fd_device *device)
 {
     device->memory->synchronise(device);
+    device->leave(device);
     const fdgpu_status status = device->status;
     device->status = FDGPU_OK;
     return status == FDGPU_OK ? status : FD_FAIL(solver, status, "%s", device->message);

@@ -55,6 +55,10 @@ typedef struct fd_dense_ops {
 
     /* A = L L^H in place. Returns 0, or the row from 1 where A proves not positive definite. */
     int64_t (*cholesky)(fd_device *device, fd_view a);
+
+    /* Fills in the columns after x of a probe (kernels/probe.h) for a Hermitian A, with no library.
+     */
+    void (*probe)(fd_device *device, fd_view a, fd_view probe);
 } fd_dense_ops;
 
 struct fd_device {
@@ -64,6 +68,9 @@ struct fd_device {
     const struct fd_band_ops *band;   /* band_ops.h: panels and sweeps, for the band engine */
     const struct fd_scan_ops *scan;   /* scan_ops.h: the residual of a pole set */
     void (*close)(fd_device *device);
+    /* Gives the thread back the GPU that was current before the operations. fd_device_wait does so
+     * too. Allocating, releasing and asking for memory leave the thread as they find it. */
+    void (*leave)(fd_device *device);
 
     fdgpu_device kind;
     bool is_host;          /* device memory is host memory: no staging is needed */
@@ -71,6 +78,7 @@ struct fd_device {
     double call_seconds;   /* nominal cost of one operation on tiny views */
     int64_t batched_limit; /* the largest size of shifted systems that go side by side */
     char description[256];
+    void *overlaps; /* owned by engines/dense: the factors of S that this device holds */
 
     fdgpu_status status;
     char message[FD_MESSAGE_SIZE];

@@ -17,6 +17,7 @@ static fdgpu_status check_kind(fdgpu_solver *solver, fdgpu_device kind)
 fdgpu_status fdgpu_device_describe(fdgpu_solver *solver, fdgpu_device device, char *text,
                                    size_t capacity)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     if (!text || capacity == 0) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "there is no room for the description");
@@ -36,6 +37,7 @@ fdgpu_status fdgpu_device_describe(fdgpu_solver *solver, fdgpu_device device, ch
 fdgpu_status fdgpu_device_test(fdgpu_solver *solver, fdgpu_device device,
                                double *largest_difference)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     if (!largest_difference) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "the largest difference is a null pointer");

@@ -2,6 +2,7 @@
  * else does, and the host waits a number of times that does not grow with N. */
 #include "device/band_ops.h"
 #include "engines/engine.h"
+#include "kernels/probe.h"
 #include "support/check.h"
 #include "support/devices.h"
 #include "support/matrices.h"
@@ -19,13 +20,16 @@ static standin_counts take_counts(void)
     return counts;
 }
 
-static void check_load(fd_engine *engine, const fd_pencil *pencil, int64_t panel_bytes)
+/* Beside H and a panel, a probe goes up and comes down for A, for B and, with an S, for H. */
+static void check_load(fd_engine *engine, const fd_pencil *pencil, int64_t b, int64_t column_bytes)
 {
     CHECK_OK(engine->solver, engine->ops->load(engine, pencil, &(fd_loaded){0}));
     const standin_counts counts = take_counts();
-    CHECK(counts.uploads == 2 && counts.downloads == 0 && counts.synchronisations <= 4);
-    CHECK(counts.uploaded_bytes == test_standin()->large_bytes + panel_bytes);
-    CHECK(counts.allocations == 0);
+    const int64_t probes = 2 + engine->shape.has_overlap;
+    CHECK(counts.uploads == 2 + probes && counts.downloads == probes);
+    CHECK(counts.uploaded_bytes == test_standin()->large_bytes + (b + probes) * column_bytes);
+    CHECK(counts.downloaded_bytes == probes * FD_PROBE_COLUMNS * column_bytes);
+    CHECK(counts.synchronisations <= 2 + 2 * probes && counts.allocations == 0);
 }
 
 static void check_sweeps(fd_engine *engine, const fd_pole_sum *sum)
@@ -42,15 +46,21 @@ static void check_sweeps(fd_engine *engine, const fd_pole_sum *sum)
     CHECK(counts.downloaded_bytes == (int64_t)sizeof(double) * (3 + SHIFTS) * FD_SUMMARY_SIZE);
 }
 
-static void check_collect(fd_engine *engine, const fd_pole_sum *sum, int64_t matrices)
+/* Each matrix takes its weights up, its summaries down, and a probe or two. */
+static void check_collect(fd_engine *engine, const fd_pole_sum *sum, int64_t matrices,
+                          int64_t column_bytes)
 {
     double observable = 0;
     CHECK_OK(engine->solver, engine->ops->collect(engine, sum, &observable));
     const standin_counts counts = take_counts();
-    CHECK(counts.downloads == matrices && counts.uploads == matrices);
-    CHECK(counts.downloaded_bytes == matrices * test_standin()->large_bytes);
-    CHECK(counts.uploaded_bytes <= matrices * 2 * SHIFTS * (int64_t)sizeof *weights);
-    CHECK(counts.synchronisations <= 4 * matrices && counts.allocations == 0);
+    const int64_t probes = 1 + engine->shape.has_overlap;
+    CHECK(counts.downloads == matrices * (2 + probes) && counts.uploads == matrices * (1 + probes));
+    CHECK(counts.downloaded_bytes ==
+          matrices * (test_standin()->large_bytes + probes * FD_PROBE_COLUMNS * column_bytes +
+                      (int64_t)sizeof(double) * SHIFTS * FD_SUMMARY_SIZE));
+    CHECK(counts.uploaded_bytes <=
+          matrices * (probes * column_bytes + (int64_t)sizeof *weights * 2 * SHIFTS));
+    CHECK(counts.synchronisations <= matrices * (4 + 2 * probes) && counts.allocations == 0);
     CHECK(matrices > 0 || counts.calls == 0);
 }
 
@@ -78,9 +88,9 @@ static void check_size(fdgpu_solver *solver, fd_device *device, fd_shape shape, 
     take_counts();
     pencil.same_overlap = true;
     for (int matrices = 2; matrices >= 0; matrices -= 2) {
-        check_load(engine, &pencil, b * column_bytes);
+        check_load(engine, &pencil, b, column_bytes);
         check_sweeps(engine, &sum);
-        check_collect(engine, &sum, matrices);
+        check_collect(engine, &sum, matrices, column_bytes);
         pencil.density = pencil.energy_density = NULL;
     }
     fd_band_engine.destroy(engine);

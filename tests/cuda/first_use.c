@@ -35,7 +35,6 @@ static void check_wrong_results(standin_control *standin)
         {"cublasZgemm", "first-use check (the band engine is wrong"},
         {"cublasDsymm", "first-use check (the band engine is wrong"},
         {"cusolverDnXpotrf", "is wrong"},
-        {"cublasDdot", "is wrong"},
         {"cublasDtrsm", "is wrong"},
         {"cublasZher2k", "is wrong"},
         {"info", "refused its argument 3"}};

@@ -25,9 +25,10 @@ typedef struct {
 static void check_counts(const standin_control *standin, route way, int poles)
 {
     const standin_counts counts = standin->counts;
+    /* Beside the two matrices, the vectors of the checks cross: a few dozen columns. */
     CHECK(counts.large_uploads == 1 && counts.large_downloads == 1);
-    CHECK(counts.uploaded_bytes < standin->large_bytes + 100 * (int64_t)poles);
-    CHECK((double)counts.downloaded_bytes < 1.1 * (double)standin->large_bytes);
+    CHECK((double)counts.uploaded_bytes < 1.1 * (double)standin->large_bytes);
+    CHECK((double)counts.downloaded_bytes < 1.4 * (double)standin->large_bytes);
     CHECK((way.streams ? counts.streamed_lus : counts.batched_lus) >= poles / 2);
     CHECK((way.streams ? counts.batched_lus : counts.streamed_lus) == 0);
     if (way.streams) {

@@ -20,6 +20,7 @@ typedef struct {
     int64_t downloaded_bytes;
     int64_t synchronisations; /* waits for a stream that had work */
     int64_t launches;
+    int64_t results; /* of cuBLAS and cuSOLVER */
     int64_t batched_lus;
     int64_t largest_batch;
     int64_t streamed_lus;
@@ -35,6 +36,11 @@ typedef struct {
     int64_t failing_allocation; /* the one that brings the count to this fails; 0 for none */
     int64_t failing_call;       /* likewise */
     const char *wrong_routine;  /* is off by 1e-6 in one entry; "info" makes each info negative */
+    int64_t wrong_result; /* the one that brings the count to this is off by 1e-4; 0 for none */
+
+    /* The calling thread's GPU, as a host program would choose it; -1 for none. */
+    int (*current_gpu)(void);
+    void (*set_gpu)(int gpu);
 
     standin_counts counts;
     int64_t live_bytes;

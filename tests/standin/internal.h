@@ -13,6 +13,7 @@ cudaError_t standin_error(cudaError_t status);
 
 /* This thread's current GPU. */
 int standin_gpu(void);
+void standin_set_gpu(int gpu);
 
 /* Makes device memory accessible, or not. */
 void standin_expose_memory(bool exposed);

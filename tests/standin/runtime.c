@@ -7,12 +7,16 @@
 
 #include "standin/internal.h"
 
-__attribute__((visibility("default"))) standin_control fdgpu_standin = {
-    .driver_version = CUDART_VERSION, .gpus = 1, .memory = 4000000000, .large_bytes = INT64_MAX};
+__attribute__((visibility("default")))
+standin_control fdgpu_standin = {.driver_version = CUDART_VERSION,
+                                 .gpus = 1,
+                                 .memory = 4000000000,
+                                 .large_bytes = INT64_MAX,
+                                 .current_gpu = standin_gpu,
+                                 .set_gpu = standin_set_gpu};
 
 static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 static _Thread_local cudaError_t last_error;
-static _Thread_local int current_gpu;
 
 __attribute__((constructor)) static void read_environment(void)
 {
@@ -63,7 +67,8 @@ static bool is_wrong(const char *routine)
 
 void standin_spoil(const char *routine, double *entry)
 {
-    *entry += is_wrong(routine) ? 1e-6 : 0;
+    const bool is_chosen = STANDIN_COUNT(counts.results, 1) == fdgpu_standin.wrong_result;
+    *entry += is_chosen ? 1e-4 : is_wrong(routine) ? 1e-6 : 0;
 }
 
 int standin_info(int info)
@@ -75,11 +80,6 @@ cudaError_t standin_error(cudaError_t status)
 {
     last_error = status;
     return status;
-}
-
-int standin_gpu(void)
-{
-    return current_gpu;
 }
 
 cudaError_t cudaGetLastError(void)
@@ -116,15 +116,6 @@ cudaError_t cudaGetDeviceCount(int *count)
 static bool is_absent(int device)
 {
     return device < 0 || device >= fdgpu_standin.gpus;
-}
-
-cudaError_t cudaSetDevice(int device)
-{
-    if (is_absent(device)) {
-        return standin_error(cudaErrorInvalidDevice);
-    }
-    current_gpu = device;
-    return cudaSuccess;
 }
 
 cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device)

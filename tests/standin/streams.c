@@ -90,6 +90,9 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned int flags)
     }
     cudaStream_t stream = standin_array(1, sizeof *stream);
     standin_lock();
+    if (standin_gpu() < 0) {
+        standin_abort("a stream was made with no GPU current");
+    }
     *stream = (struct CUstream_st){streams, standin_gpu(), NULL, &stream->first};
     streams = *pStream = stream;
     standin_unlock();

@@ -81,12 +81,19 @@ static void check_outputs(const fd_pencil *pencil, const fd_pole_sum *sum, spect
     free(w.at);
 }
 
-static void check_sums(fd_engine *engine, const batch *blocks, int pairs, uint64_t *seed)
+static double sum_tolerance(const fd_engine *engine)
+{
+    return 1e-10 * ((double)engine->shape.size + 10);
+}
+
+/* Leaves its last sum in `shifts` and `weights`. */
+static void check_sums(fd_engine *engine, const batch *blocks, int pairs, double complex *shifts,
+                       double complex *weights, uint64_t *seed)
 {
     CHECK(pairs >= 0 && pairs < MOST_SHIFTS);
-    const double tolerance = 1e-10 * ((double)engine->shape.size + 10);
-    double complex shifts[MOST_SHIFTS] = {blocks->ends[0] - 0.5};
-    double complex weights[MOST_SHIFTS] = {0.3};
+    const double tolerance = sum_tolerance(engine);
+    shifts[0] = blocks->ends[0] - 0.5;
+    weights[0] = 0.3;
     const fd_pole_sum sum = {pairs + 1, shifts, weights};
     fd_resolvent results[MOST_SHIFTS * MOST_BLOCKS];
     for (int pass = 0; pass < 2; pass++) {
@@ -119,6 +126,26 @@ static storage pick_storage(uint64_t *seed, engine_trial trial)
     return form;
 }
 
+/* W after the fact, twice, once the pencils' matrices are gone. */
+static void check_recollect(fd_engine *engine, engine_trial trial, const batch *blocks,
+                            const fd_pole_sum *sum, uint64_t *seed)
+{
+    for (int pass = 0; pass < 2; pass++) {
+        fdgpu_matrix *outputs[MOST_BLOCKS] = {0};
+        for (int b = 0; b < blocks->count; b++) {
+            const bool is_wanted = pass == 0 || random_below(seed, 2);
+            outputs[b] =
+                is_wanted ? store(blocks->observables[b], pick_storage(seed, trial)) : NULL;
+        }
+        CHECK_OK(engine->solver, engine->ops->recollect(engine, sum, outputs));
+        for (int b = 0; b < blocks->count; b++) {
+            check_outputs(&(fd_pencil){.energy_density = outputs[b]}, sum, blocks->exact[b],
+                          blocks->observables[b], 0, sum_tolerance(engine));
+            free_stored(outputs[b]);
+        }
+    }
+}
+
 static void check_load(fd_engine *engine, engine_trial trial, batch *blocks, const square *h,
                        const square *s, bool is_repeated, uint64_t *seed)
 {
@@ -143,11 +170,17 @@ static void check_load(fd_engine *engine, engine_trial trial, batch *blocks, con
     }
     check_definiteness(engine, blocks->ends);
     check_level_counts(engine, blocks, seed);
-    check_sums(engine, blocks, trial.pairs, seed);
+    double complex shifts[MOST_SHIFTS];
+    double complex weights[MOST_SHIFTS];
+    check_sums(engine, blocks, trial.pairs, shifts, weights, seed);
     for (int b = 0; b < count; b++) {
         for (int i = 0; i < 5; i++) {
             free_stored(stored[b][i]);
         }
+    }
+    if (trial.ops->recollect) {
+        check_recollect(engine, trial, blocks, &(fd_pole_sum){trial.pairs + 1, shifts, weights},
+                        seed);
     }
 }
 

@@ -2,6 +2,7 @@
  * can be another's too: it sums that one privately. The result does not depend on timing. */
 #include <math.h>
 #include <omp.h>
+#include <string.h>
 
 #include "base/dense.h"
 #include "device/cpu/cpu.h"
@@ -138,7 +139,7 @@ static fd_view block_sum(const fd_batch_task *task, int64_t block)
     return task->sums.data ? fd_subview(task->sums, 0, block * size, size, size) : task->sums;
 }
 
-static void work_through(const fd_batch_task *task, share mine)
+static fdgpu_status work_through(const fd_batch_task *task, share mine)
 {
     const int group = task->pivoted ? 1 : group_size(task->matrices.rows);
     if (mine.shared_block >= 0) {
@@ -154,9 +155,10 @@ static void work_through(const fd_batch_task *task, share mine)
         if (group > 1) {
             fd_sweep_systems(task, first, count, sums, mine.workspace);
         } else {
-            fd_invert_system(task, first, sums[0], mine.workspace);
+            FD_TRY(fd_invert_system(task, first, sums[0], mine.workspace));
         }
     }
+    return FDGPU_OK;
 }
 
 static void run(fd_device *device, fd_batch *batch, const fd_batch_task *task)
@@ -167,12 +169,17 @@ static void run(fd_device *device, fd_batch *batch, const fd_batch_task *task)
     int workers = workers_for(device, task->matrices.rows, task->matrices.is_complex, task->count);
     workers = workers < batch->workers ? workers : batch->workers;
     if (workers == 1) { /* outside any region, so that BLAS has its usual team */
-        work_through(task, share_of(batch, task, 0, 1));
+        device->status = work_through(task, share_of(batch, task, 0, 1));
+        if (device->status != FDGPU_OK) {
+            memcpy(device->message, task->solver->message, sizeof device->message);
+        }
         return;
     }
+    fd_batch_task silent = *task; /* only the caller's thread may report progress */
+    silent.solver = NULL;
 #pragma omp parallel for schedule(static, 1)
     for (int worker = 0; worker < workers; worker++) {
-        work_through(task, share_of(batch, task, worker, workers));
+        work_through(&silent, share_of(batch, task, worker, workers));
     }
     for (int worker = 1; worker < workers; worker++) {
         const share theirs = share_of(batch, task, worker, workers);

@@ -39,8 +39,7 @@ static void release(fd_device *device, void *block)
 
 static double available(fd_device *device)
 {
-    (void)device;
-    return fd_memory_available();
+    return fd_memory_share(((cpu_device *)device)->solver);
 }
 
 static void transfer(fd_device *device, fd_view source, fd_view target)
@@ -48,7 +47,7 @@ static void transfer(fd_device *device, fd_view source, fd_view target)
     device->dense->copy(device, source, target);
 }
 
-static void synchronise(fd_device *device)
+static void do_nothing(fd_device *device)
 {
     (void)device;
 }
@@ -59,7 +58,7 @@ static void close_device(fd_device *device)
 }
 
 static const fd_memory_ops memory_ops = {allocate, release,  available,
-                                         transfer, transfer, synchronise};
+                                         transfer, transfer, do_nothing};
 
 fdgpu_status fd_cpu_open(fdgpu_solver *solver, fd_device **device)
 {
@@ -73,6 +72,7 @@ fdgpu_status fd_cpu_open(fdgpu_solver *solver, fd_device **device)
                          .band = &fd_cpu_band_ops,
                          .scan = &fd_cpu_scan_ops,
                          .close = close_device,
+                         .leave = do_nothing,
                          .kind = FDGPU_DEVICE_CPU,
                          .is_host = true,
                          .batched_limit = FD_LARGEST_SWEEP,

@@ -86,5 +86,13 @@ static int64_t cholesky(fd_device *device, fd_view a)
     return device->status == FDGPU_OK ? fd_cholesky(a) : 0;
 }
 
-const fd_dense_ops fd_cpu_dense_ops = {zero, copy, add,   shift_diagonal, mirror, dot,
-                                       gemm, hemm, her2k, trmm,           trsm,   cholesky};
+static void probe_matrix(fd_device *device, fd_view a, fd_view probe)
+{
+    if (device->status == FDGPU_OK) {
+        fd_cpu_probe(a, probe);
+    }
+}
+
+const fd_dense_ops fd_cpu_dense_ops = {zero, copy,     add,         shift_diagonal, mirror,
+                                       dot,  gemm,     hemm,        her2k,          trmm,
+                                       trsm, cholesky, probe_matrix};

@@ -13,6 +13,7 @@ void fd_determinant_multiply(fd_determinant *product, double real, double imagin
     double y = product->real * below + product->imaginary * real;
     const double sign = y > 0 ? -1 : 1;
     product->half_turns += y > 0;
+    product->negatives += real < 0;
     const double magnitude = fabs(x) + fabs(y);
     if ((magnitude > 0x1p100 || magnitude < 0x1p-100) && isfinite(magnitude)) {
         int exponent = 0;
@@ -25,10 +26,11 @@ void fd_determinant_multiply(fd_determinant *product, double real, double imagin
     product->imaginary = sign * y;
 }
 
-void fd_determinant_logarithm(const fd_determinant *product, double logarithm[2])
+void fd_determinant_report(const fd_determinant *product, fd_outcome *outcome)
 {
     const double x = product->real;
     const double y = product->imaginary;
-    logarithm[0] = log(x * x + y * y) / 2 + M_LN2 * (double)product->exponent;
-    logarithm[1] = -fabs(atan2(y, x)) - M_PI * (double)product->half_turns;
+    outcome->log_determinant[0] = log(x * x + y * y) / 2 + M_LN2 * (double)product->exponent;
+    outcome->log_determinant[1] = -fabs(atan2(y, x)) - M_PI * (double)product->half_turns;
+    outcome->negatives = product->negatives;
 }

@@ -1,4 +1,4 @@
-/* Without pivoting this is the sweep of sweep.c, a panel K at a time. With M_KK = L U, take
+/* This is the sweep of sweep.c, a panel K at a time. With M_KK = L U, take
  * C = M(:, K) U^-1 and R = L^-1 M(K, :), with -I in place of M_KK; clear the rows and columns K;
  * and subtract C R. Nearly all the work is that product, and for a symmetric M half of it is saved:
  * there R = D C^T with D the diagonal of U. */
@@ -15,7 +15,6 @@ extern void ztrsm_(const char *, const char *, const char *, const char *, const
 extern void zsyrk_(const char *, const char *, const int *, const int *, const void *, const void *,
                    const int *, const void *, void *, const int *, size_t, size_t);
 extern void zgetrf_(const int *, const int *, void *, const int *, int *, int *);
-extern void zgetri_(const int *, void *, const int *, const int *, void *, const int *, int *);
 
 #define BY_REFERENCE(size) (&(const int){(int)(size)})
 
@@ -83,13 +82,18 @@ static void add_squares(const double *entries, int64_t count, double weight, dou
     }
 }
 
+static double weight_of(const fd_elimination *e, const double *pivot)
+{
+    return e->pivoted ? 1 : sqrt(square_at(pivot, 0));
+}
+
 /* Records a diagonal block's factors, which begin at row `start` of m. */
-static void record_block(fd_elimination *e, fd_view lu, int64_t start, bool pivoted)
+static void record_block(fd_elimination *e, fd_view lu, int64_t start)
 {
     for (int64_t k = 0; k < lu.rows; k++) {
         const double *pivot = fd_entry(lu, k, k);
-        const double sign = pivoted && pivot[1] > 0 ? -1 : 1;
-        const double weight = pivoted ? 1 : sqrt(square_at(pivot, 0));
+        const double sign = e->pivoted && pivot[1] > 0 ? -1 : 1;
+        const double weight = weight_of(e, pivot);
         fd_determinant_multiply(&e->determinant, sign * pivot[0], sign * pivot[1]);
         e->row_sums[start + k] += weight;
         add_squares(pivot + 2, lu.rows - k - 1, weight, e->row_sums + start + k + 1);
@@ -105,7 +109,7 @@ static void record_panels(fd_elimination *e, fd_view lu, fd_view c, fd_view r, i
     double over_weights[FD_WIDEST_PANEL] = {0};
     const int64_t first = e->m.rows - rest;
     for (int64_t k = 0; k < lu.rows; k++) {
-        const double weight = sqrt(square_at(fd_entry(lu, k, k), 0));
+        const double weight = weight_of(e, fd_entry(lu, k, k));
         over_weights[k] = 1 / weight;
         add_squares(fd_entry(c, c.rows - rest, k), rest, weight, e->row_sums + first);
     }
@@ -118,6 +122,26 @@ static void record_panels(fd_elimination *e, fd_view lu, fd_view c, fd_view r, i
         }
         e->column_sums[first + j] =
             r.rows ? e->column_sums[first + j] + sum : e->row_sums[first + j];
+    }
+}
+
+/* Adds the panel's columns of L and rows of U to the form. C and R begin at the diagonal block. */
+static void record_form(fd_elimination *e, fd_view lu, fd_view c, fd_view r)
+{
+    const double complex *x = e->probe + e->m.rows - c.rows;
+    for (int64_t k = 0; k < lu.rows; k++) {
+        double complex s = 0;
+        double complex t = 0;
+        for (int64_t i = lu.rows; i < c.rows; i++) {
+            s += conj(x[i]) * fd_get(c, i, k);
+            t += e->is_symmetric ? 0 : fd_get(r, k, i) * x[i];
+        }
+        t = e->is_symmetric ? fd_get(lu, k, k) * s : t; /* the probe is real then */
+        for (int64_t i = k; i < lu.rows; i++) {
+            s += conj(x[i]) * (i == k ? 1 : fd_get(lu, i, k));
+            t += fd_get(lu, k, i) * x[i];
+        }
+        e->form += s * t;
     }
 }
 
@@ -167,7 +191,7 @@ static void sweep_panel(fd_elimination *e, int64_t start, int64_t width)
     }
     fd_copy(fd_subview(m, at, at, width, width), lu);
     factor_block(lu);
-    record_block(e, lu, start, false);
+    record_block(e, lu, start);
 
     set_minus_identity(fd_subview(m, at, at, width, width));
     fd_copy(fd_subview(m, 0, at, size, width), c);
@@ -177,6 +201,9 @@ static void sweep_panel(fd_elimination *e, int64_t start, int64_t width)
         divide_by_factor(FD_LEFT, lu, r);
     }
     record_panels(e, lu, c, r, size - at - width);
+    if (!e->inverts) {
+        record_form(e, lu, c, r);
+    }
     fd_zero(fd_subview(m, 0, at, size, width));
     fd_zero(fd_subview(m, at, 0, width, size));
     if (e->is_symmetric) {
@@ -186,24 +213,55 @@ static void sweep_panel(fd_elimination *e, int64_t start, int64_t width)
     }
 }
 
-void fd_eliminate_unpivoted(fd_elimination *e)
+static void exchange(double *first, double *second)
 {
-    const int64_t size = e->m.rows;
-    const int64_t width = panel_width(size);
-    for (int64_t start = 0; start < size; start += width) {
-        sweep_panel(e, start, size - start < width ? size - start : width);
+    const double complex kept = fd_load(first, true);
+    fd_store(first, true, fd_load(second, true));
+    fd_store(second, true, kept);
+}
+
+/* Exchanges rows so that the panel needs no more pivoting, as LAPACK's LU of a copy of it shows. */
+static void exchange_rows(fd_elimination *e, int64_t start, int64_t width)
+{
+    const fd_view m = e->m;
+    const fd_view copy = {e->work, m.rows - start, width, m.stride, true};
+    int info = 0;
+    fd_copy(fd_subview(m, start, start, copy.rows, width), copy);
+    zgetrf_(BY_REFERENCE(copy.rows), BY_REFERENCE(width), copy.data, BY_REFERENCE(copy.stride),
+            e->pivots + start, &info);
+    for (int64_t k = 0; k < width; k++) {
+        e->pivots[start + k] += (int)start - 1;
+        const double sum = e->row_sums[start + k];
+        e->row_sums[start + k] = e->row_sums[e->pivots[start + k]];
+        e->row_sums[e->pivots[start + k]] = sum;
+    }
+    for (int64_t j = 0; j < m.columns; j++) {
+        for (int64_t k = start; k < start + width; k++) {
+            exchange(fd_entry(m, k, j), fd_entry(m, e->pivots[k], j));
+        }
     }
 }
 
-bool fd_eliminate_pivoted(fd_elimination *e)
+/* The inverse has its columns exchanged as the rows were, in the opposite order. */
+static void exchange_columns(const fd_elimination *e)
 {
-    const int size = (int)e->m.rows;
-    int info = 0;
-    zgetrf_(&size, &size, e->m.data, BY_REFERENCE(e->m.stride), e->pivots, &info);
-    record_block(e, e->m, 0, true);
-    if (info == 0 && e->inverts) {
-        zgetri_(&size, e->m.data, BY_REFERENCE(e->m.stride), e->pivots, e->work,
-                BY_REFERENCE(size * FD_WIDEST_PANEL), &info);
+    for (int64_t k = e->m.columns - 1; k >= 0; k--) {
+        for (int64_t i = 0; i < e->m.rows; i++) {
+            exchange(fd_entry(e->m, i, k), fd_entry(e->m, i, e->pivots[k]));
+        }
     }
-    return info == 0;
+}
+
+int64_t fd_eliminate_panel(fd_elimination *e, int64_t start)
+{
+    const int64_t size = e->m.rows;
+    const int64_t end = start + panel_width(size) < size ? start + panel_width(size) : size;
+    if (e->pivoted) {
+        exchange_rows(e, start, end - start);
+    }
+    sweep_panel(e, start, end - start);
+    if (e->pivoted && end == size) {
+        exchange_columns(e);
+    }
+    return end;
 }

@@ -8,19 +8,22 @@ enum { FD_WIDEST_PANEL = 128 };
 
 typedef struct {
     fd_view m;
-    bool is_symmetric; /* m is its own transpose; without pivoting its lower triangle is used */
+    bool is_symmetric; /* m is its own transpose, and its lower triangle is used */
     bool inverts;
+    bool pivoted; /* only to invert, and never with is_symmetric */
     double *work; /* 3 FD_WIDEST_PANEL complex columns */
     int *pivots;
+    const double complex *probe;
 
     /* Start these at 1 and 0. The sums are those that fd_outcome defines the growth by. */
     fd_determinant determinant;
     double *row_sums;
     double *column_sums;
+    double complex form; /* x^H L U x for the probe, unless it inverts */
 } fd_elimination;
 
-/* If `inverts` is set, these leave -m^-1 and m^-1. The second returns false for a singular m. */
-void fd_eliminate_unpivoted(fd_elimination *e);
-bool fd_eliminate_pivoted(fd_elimination *e);
+/* Takes the panel from column `start` on, and returns where the next begins. If `inverts` is set,
+ * the last leaves -m^-1. */
+int64_t fd_eliminate_panel(fd_elimination *e, int64_t start);
 
 #endif

@@ -199,7 +199,7 @@ FD_INLINE void report(const sweeper *s, int lane, fd_outcome *outcome)
 {
     double row = 0;
     double column = 0;
-    *outcome = (fd_outcome){{0, 0}, {0, 0}, 0};
+    *outcome = (fd_outcome){.growth = 0};
     for (int64_t i = 0; i < s->size; i++) { /* a NaN reaches the last sums, and is kept */
         row = row > s->growth[i].row[lane] ? row : s->growth[i].row[lane];
         column = column > s->growth[i].column[lane] ? column : s->growth[i].column[lane];
@@ -207,7 +207,7 @@ FD_INLINE void report(const sweeper *s, int lane, fd_outcome *outcome)
         outcome->trace[1] -= entry(s, i, i)->im[lane];
     }
     outcome->growth = sqrt(row * column);
-    fd_determinant_logarithm(&s->determinants[lane], outcome->log_determinant);
+    fd_determinant_report(&s->determinants[lane], outcome);
 }
 
 /* Keeps what may not be finite out of the sums of the other lanes. */

@@ -3,7 +3,10 @@
  * read: a refused argument also shows in the routine's status, and a zero pivot in the terms. */
 #include "device/band_ops.h"
 #include "device/cuda/context.h"
+#include "kernels/band_defects.h"
+#include "kernels/band_forms.h"
 #include "kernels/band_inverses.h"
+#include "kernels/band_probe.h"
 #include "kernels/band_reflectors.h"
 #include "kernels/band_summaries.h"
 #include "kernels/band_systems.h"
@@ -22,7 +25,7 @@ static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_comple
     return nominal_blocking;
 }
 
-/* Each member has three complex squares, a pointer and an integer. A panel needs no more. */
+/* Each member has four complex squares, a pointer and an integer. A panel needs no more. */
 static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking sizes,
                             bool is_complex, int count)
 {
@@ -30,7 +33,7 @@ static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking si
     (void)size;
     (void)is_complex;
     const int64_t b = sizes.half_bandwidth;
-    return (count > 1 ? count : 1) * (6 * b * b + 2);
+    return (count > 1 ? count : 1) * (8 * b * b + 2);
 }
 
 static void multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
@@ -95,28 +98,39 @@ static void update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
     device->dense->hemm(device, FD_RIGHT, 1, a, zh, 0, yh);
 }
 
-static void invert(fd_device *device, int count, fd_view a, const double *shifts, fd_series s,
-                   fd_series carriers, fd_series terms, fd_view scratch)
+static void invert(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch)
 {
     fd_cuda *cuda = fd_cuda_enter(device);
-    const int64_t size = a.rows;
+    const int64_t b = swept.couplings.rows;
+    const int64_t size = fd_swept_rows(&swept, k);
     const int64_t columns = size * count;
+    const bool is_last = k * b + size == swept.terms.columns;
+    const fd_view a = fd_subview(swept.matrix, k * b, k * b, size, size);
+    const fd_series g = {fd_subview(swept.diagonal, 0, k * b, size, size), swept.step};
+    const fd_view carrier = fd_swept_block(swept.down, 0, k, is_last ? 0 : b);
+    const fd_view coupling = fd_swept_block(swept.couplings, 0, k, k > 0 ? b : 0);
     const fd_view factors = fd_packed_view(scratch.data, size, columns, true);
     const fd_view upper = fd_subview(factors, 0, columns, size, columns);
     const fd_view lower = fd_subview(factors, 0, 2 * columns, size, columns);
-    double **pointers = (double **)fd_entry(factors, 0, 3 * columns);
+    const fd_view solved = fd_subview(factors, 0, 3 * columns, size, b * count);
+    double **pointers = (double **)fd_entry(solved, 0, solved.columns);
     int *infos = (int *)(pointers + count);
     if (cuda &&
-        FD_CUDA_LAUNCH(cuda, band_systems, size * columns, a, shifts, s.first, s.step, factors,
-                       pointers) &&
+        FD_CUDA_LAUNCH(cuda, band_systems, size * columns, a, swept.shifts, g.first, g.step,
+                       factors, pointers) &&
         FD_CUBLAS(cuda, cublasZgetrfBatched, cuda->blas, (int)size,
                   (cuDoubleComplex *const *)pointers, (int)size, NULL, infos, count) &&
-        FD_CUDA_LAUNCH(cuda, band_terms, columns, factors, carriers.first, carriers.step,
-                       terms.first.data, terms.step) &&
-        FD_CUDA_LAUNCH(cuda, band_inverses, columns, factors, upper, lower)) {
-        multiply(device, count, 1, FD_PLAIN,
-                 (fd_series){fd_subview(upper, 0, 0, size, size), size * size}, FD_PLAIN,
-                 (fd_series){fd_subview(lower, 0, 0, size, size), size * size}, false, s);
+        FD_CUDA_LAUNCH(cuda, band_terms, columns, factors, carrier, swept.step,
+                       fd_entry(swept.terms, 0, k * b), swept.term_step) &&
+        FD_CUDA_LAUNCH(cuda, band_inverses, columns, factors, upper, lower, coupling, solved)) {
+        const fd_series uppers = {fd_subview(upper, 0, 0, size, size), size * size};
+        multiply(device, count, 1, FD_PLAIN, uppers, FD_PLAIN,
+                 (fd_series){fd_subview(lower, 0, 0, size, size), size * size}, false, g);
+        if (k > 0) {
+            multiply(device, count, -1, FD_PLAIN, uppers, FD_PLAIN,
+                     (fd_series){fd_subview(solved, 0, 0, size, b), size * b}, false,
+                     (fd_series){fd_swept_block(swept.down, 0, k - 1, size), swept.step});
+        }
     }
 }
 
@@ -130,10 +144,39 @@ static void summarise(fd_device *device, int count, fd_series terms, fd_series b
     }
 }
 
+static void probe_band(fd_device *device, fd_view matrix, fd_view couplings, fd_view probe)
+{
+    fd_cuda *cuda = fd_cuda_enter(device);
+    if (cuda) {
+        (void)FD_CUDA_LAUNCH(cuda, band_probe, probe.rows, matrix, couplings, probe);
+    }
+}
+
+static void find_defects(fd_device *device, int count, fd_swept swept, bool has_traces)
+{
+    fd_cuda *cuda = fd_cuda_enter(device);
+    const int64_t blocks = swept.couplings.columns / swept.couplings.rows;
+    if (cuda) {
+        (void)FD_CUDA_LAUNCH(cuda, band_defects, count * blocks, swept, blocks, has_traces);
+    }
+}
+
+static void find_forms(fd_device *device, int count, fd_swept swept, fd_view probe,
+                       double *summaries)
+{
+    fd_cuda *cuda = fd_cuda_enter(device);
+    if (cuda) {
+        (void)FD_CUDA_LAUNCH(cuda, band_forms, count, swept, probe, summaries);
+    }
+}
+
 const fd_band_ops fd_cuda_band_ops = {.blocking = blocking,
                                       .scratch_size = scratch_size,
                                       .multiply = multiply,
                                       .factor_panel = factor_panel,
                                       .update_and_multiply = update_and_multiply,
                                       .invert = invert,
-                                      .summarise = summarise};
+                                      .summarise = summarise,
+                                      .probe = probe_band,
+                                      .find_defects = find_defects,
+                                      .find_forms = find_forms};

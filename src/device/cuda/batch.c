@@ -6,6 +6,7 @@
 
 #include "kernels/form_systems.h"
 #include "kernels/measure_factors.h"
+#include "kernels/probe_systems.h"
 #include "kernels/reduce_outcomes.h"
 #include "kernels/sum_inverses.h"
 
@@ -82,11 +83,14 @@ static void run(fd_device *device, fd_batch *batch, const fd_batch_task *task)
     }
     const fd_batch_arrays arrays = batch->arrays;
     const int64_t size = task->matrices.rows;
+    const bool inverts = task->sums.data != NULL;
     const size_t count = (size_t)task->count;
     if (fd_cuda_send(cuda, task->systems, arrays.systems, count * sizeof *task->systems) &&
         FD_CUDA_LAUNCH(cuda, form_systems, task->count * size * size, arrays, task->matrices) &&
         (batch->uses_streams ? solve_on_lanes : solve_batched)(cuda, batch, task) &&
-        FD_CUDA_LAUNCH(cuda, measure_factors, task->count * size, arrays, task->pivoted) &&
+        FD_CUDA_LAUNCH(cuda, measure_factors, task->count * size, arrays, task->pivoted, inverts,
+                       task->matrices.is_complex) &&
+        FD_CUDA_LAUNCH(cuda, probe_systems, task->count * size, arrays, task->matrices, inverts) &&
         FD_CUDA_LAUNCH(cuda, reduce_outcomes, task->count, arrays) &&
         sum_inverses(cuda, batch, task) && check_infos(cuda, batch, task->count)) {
         fd_cuda_fetch(cuda, arrays.outcomes, task->outcomes, count * sizeof *task->outcomes);

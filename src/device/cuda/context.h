@@ -13,6 +13,7 @@
 #define FD_DEVICE_CUDA_CONTEXT_H
 
 #include <cublas_v2.h>
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 #include <cusolverDn.h>
 
@@ -36,6 +37,11 @@ typedef struct {
 typedef struct {
     fd_device device;
     int gpu;
+    CUcontext context;
+    CUcontext hosts_context; /* while the device is entered */
+    bool is_entered;
+    CUresult (*get_context)(CUcontext *context);
+    CUresult (*set_context)(CUcontext context);
     fd_cuda_lane lanes[FD_CUDA_LANES];
     cublasHandle_t blas; /* on lane 0, with scalars on the host */
     cusolverDnParams_t parameters;
@@ -48,8 +54,11 @@ extern const struct fd_batch_ops fd_cuda_batch_ops;
 extern const struct fd_band_ops fd_cuda_band_ops;
 extern const struct fd_scan_ops fd_cuda_scan_ops;
 
-/* Makes the GPU current on this thread. NULL once a failure is recorded. */
+bool fd_cuda_find_context(fd_cuda *cuda);
+
+/* Makes the GPU current on this thread until fd_cuda_leave. NULL once a failure is recorded. */
 fd_cuda *fd_cuda_enter(fd_device *device);
+void fd_cuda_leave(fd_device *device);
 
 static inline bool fd_cuda_ok(const fd_cuda *cuda)
 {

@@ -2,6 +2,7 @@
 #include "device/cuda/context.h"
 #include "kernels/add.h"
 #include "kernels/mirror.h"
+#include "kernels/probe_matrix.h"
 #include "kernels/shift_diagonal.h"
 
 /* Calls a complex routine or its real twin. Arrays and scalars go as void pointers, and a real
@@ -158,6 +159,14 @@ static int64_t cholesky(fd_device *device, fd_view a)
     return ran ? info : 0;
 }
 
+static void probe_matrix(fd_device *device, fd_view a, fd_view probe)
+{
+    fd_cuda *cuda = enter_for(device, a);
+    if (cuda) {
+        (void)FD_CUDA_LAUNCH(cuda, probe_matrix, a.rows, a, probe);
+    }
+}
+
 const fd_dense_ops fd_cuda_dense_ops = {.zero = zero,
                                         .copy = copy,
                                         .add = add,
@@ -169,4 +178,5 @@ const fd_dense_ops fd_cuda_dense_ops = {.zero = zero,
                                         .her2k = her2k,
                                         .trmm = trmm,
                                         .trsm = trsm,
-                                        .cholesky = cholesky};
+                                        .cholesky = cholesky,
+                                        .probe = probe_matrix};

@@ -3,39 +3,53 @@
 
 #include "device/cuda/context.h"
 
+/* The next three serve other operations too, which must stay entered. */
+static void leave_unless(fd_device *device, bool was_entered)
+{
+    if (!was_entered) {
+        fd_cuda_leave(device);
+    }
+}
+
 static double available(fd_device *device)
 {
+    const bool was_entered = ((fd_cuda *)device)->is_entered;
     fd_cuda *cuda = fd_cuda_enter(device);
     size_t free_bytes = 0;
     size_t total_bytes = 0;
-    return cuda && FD_CUDA(cuda, cudaMemGetInfo, &free_bytes, &total_bytes) ? (double)free_bytes
-                                                                            : 0;
+    const bool is_known = cuda && FD_CUDA(cuda, cudaMemGetInfo, &free_bytes, &total_bytes);
+    leave_unless(device, was_entered);
+    return is_known ? (double)free_bytes : 0;
 }
 
 static void *allocate(fd_device *device, size_t bytes)
 {
+    const bool was_entered = ((fd_cuda *)device)->is_entered;
     fd_cuda *cuda = fd_cuda_enter(device);
-    if (!cuda) {
-        return NULL;
-    }
     void *block = NULL;
-    const cudaError_t status = cudaMalloc(&block, bytes > 0 ? bytes : 1);
-    if (status == cudaErrorMemoryAllocation) {
-        fd_cuda_fail(cuda, FDGPU_ERROR_MEMORY,
-                     "the GPU is out of memory: %.6g MB is needed, and %.6g MB is free",
-                     (double)bytes / 1e6, available(device) / 1e6);
+    if (cuda) {
+        const cudaError_t status = cudaMalloc(&block, bytes > 0 ? bytes : 1);
+        if (status == cudaErrorMemoryAllocation) {
+            fd_cuda_fail(cuda, FDGPU_ERROR_MEMORY,
+                         "the GPU is out of memory: %.6g MB is needed, and %.6g MB is free",
+                         (double)bytes / 1e6, available(device) / 1e6);
+        }
+        block = fd_cuda_check_runtime(cuda, "cudaMalloc", status) ? block : NULL;
     }
-    return fd_cuda_check_runtime(cuda, "cudaMalloc", status) ? block : NULL;
+    leave_unless(device, was_entered);
+    return block;
 }
 
 /* cudaFree waits for the work in hand. It fails only on a GPU that has failed already, and a
  * failure recorded here would wait for an unrelated later call. */
 static void release(fd_device *device, void *block)
 {
+    const bool was_entered = ((fd_cuda *)device)->is_entered;
     if (block) {
-        cudaSetDevice(((fd_cuda *)device)->gpu);
+        fd_cuda_enter(device);
         cudaFree(block);
     }
+    leave_unless(device, was_entered);
 }
 
 static bool transfer_bytes(fd_cuda *cuda, const void *source, void *target, size_t bytes,

@@ -16,9 +16,7 @@ static const double single_flops_per_cycle = 256; /* of one multiprocessor */
 static void close_device(fd_device *device)
 {
     fd_cuda *cuda = (fd_cuda *)device;
-    if (cuda->lanes[0].stream) {
-        cudaSetDevice(cuda->gpu);
-    }
+    fd_cuda_enter(device);
     device->memory->release(device, cuda->info);
     if (cuda->blas) {
         cublasDestroy(cuda->blas);
@@ -36,6 +34,7 @@ static void close_device(fd_device *device)
         }
         free(lane->host_work);
     }
+    fd_cuda_leave(device);
     free(cuda);
 }
 
@@ -78,7 +77,7 @@ static bool choose_gpu(fd_cuda *cuda, int index)
         return false;
     }
     cuda->gpu = (index % count + count) % count;
-    return fd_cuda_enter(&cuda->device) != NULL;
+    return fd_cuda_find_context(cuda) && fd_cuda_enter(&cuda->device);
 }
 
 static bool describe(fd_cuda *cuda)
@@ -137,11 +136,13 @@ fdgpu_status fdgpu_cuda_open(const char *version, size_t device_size, int gpu_in
                                  .band = &fd_cuda_band_ops,
                                  .scan = &fd_cuda_scan_ops,
                                  .close = close_device,
+                                 .leave = fd_cuda_leave,
                                  .kind = FDGPU_DEVICE_CUDA,
                                  .call_seconds = launch_seconds}};
     if (read_batched_limit(cuda) && choose_gpu(cuda, gpu_index) && describe(cuda) &&
         make_handles(cuda)) {
         *device = &cuda->device;
+        fd_cuda_leave(*device);
         return FDGPU_OK;
     }
     const fdgpu_status status = cuda->device.status;

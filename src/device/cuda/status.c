@@ -56,12 +56,6 @@ bool fd_cuda_check_info(fd_cuda *cuda, const char *routine, int info)
     return info >= 0;
 }
 
-fd_cuda *fd_cuda_enter(fd_device *device)
-{
-    fd_cuda *cuda = (fd_cuda *)device;
-    return FD_CUDA(cuda, cudaSetDevice, cuda->gpu) ? cuda : NULL;
-}
-
 bool fd_cuda_wait(fd_cuda *cuda, int lane)
 {
     return fd_cuda_check_runtime(cuda, "cudaStreamSynchronize",

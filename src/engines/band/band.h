@@ -1,4 +1,5 @@
-/* The band engine: A = Q B Q^H with a block tridiagonal B, and f(A) = Q f(B) Q^H.
+/* The band engine: A - centre = Q B Q^H with a block tridiagonal B, and f(A) = Q f(B) Q^H, where
+ * f(B) is short for f(B + centre).
  *
  * B has blocks of b rows, the last perhaps fewer: A_k on the diagonal and D_k = B(k, k + 1).
  * Q = Q_0 Q_1 ..., where Q_k = I - V_k T_k V_k^H acts on the rows from block k on.
@@ -44,15 +45,19 @@ typedef struct {
     fd_engine base;
     fd_front front;
     fd_pencil pencil;
+    fd_band_blocking blocking; /* the device's, which a small matrix cuts down */
+    int64_t dropped;           /* A and B have so many rows fewer than H */
+    double centre;             /* the mean level */
     int64_t half_bandwidth;
     int64_t blocks;
     int64_t group; /* blocks in each but the last */
     int64_t lanes; /* groups that the threads cross at the same time */
 
     fd_view matrix;                 /* A, then the A_k in their places, then f(B) and f(A) */
-    fd_view vectors;                /* each V_k^H, side by side; at the very end, room to observe */
+    fd_view vectors;                /* each V_k^H, side by side */
     fd_view triangles;              /* each T_k */
     fd_view couplings;              /* each D_(k-1), complex */
+    fd_view probe;                  /* its x is Q^H times the pseudo-random one */
     fd_view zh, wh[2], gathered[2]; /* each has room for a group's vectors */
     fd_view gathered_triangle, overlaps, scratch;
     fd_sweeps sweeps;
@@ -77,8 +82,8 @@ double fd_band_missing_bytes(const fd_band *band, const fd_pencil *pencil, int c
 fd_reflection fd_band_reflect(fd_band *band, fd_reflection waiting, fd_view vh, fd_op op,
                               fd_view t);
 
-/* reduce.c */
-fdgpu_status fd_band_reduce(fd_band *band);
+/* reduce.c. From A and its form. Sets `growth` as fd_loaded has it. */
+fdgpu_status fd_band_reduce(fd_band *band, fd_form form, double *growth);
 
 /* restore.c. Leaves Q f(B) Q^H in `matrix`, for f the weighted sum over the last sweeps. */
 fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *weights);
@@ -99,8 +104,39 @@ void fd_band_descend(const fd_band *band, int count, int64_t group, fd_view uh, 
 /* Writes a group's columns of f(B), given that those of all later groups were. */
 void fd_band_expand(const fd_band *band, int count, int64_t group);
 
+/* check.c. The forms on the x of band->probe: of B, and of the weighted sum over the last sweeps,
+ * with the size of that one's terms. */
+fd_form fd_band_form(const fd_band *band, const fd_probe *probe);
+fdgpu_status fd_band_expect(fd_band *band, int count, const double complex *weights, double *value,
+                            double *scale);
+
 /* cost.c */
 double fd_band_seconds(const fd_band *band, const fd_pencil *pencil, int count);
+
+static inline int64_t fd_band_size(const fd_band *band)
+{
+    return band->base.shape.size - band->dropped;
+}
+
+/* The reduction's growth over |B|. On matrices with a few distinct levels, roundings have one sign
+ * and add up: levels moved by up to N/5 roundoffs of the largest. This allows three times that. */
+static inline double fd_band_accumulation(int64_t size)
+{
+    return 1 + (double)size / 100;
+}
+
+static inline fd_swept fd_band_swept(const fd_band *band, const fd_sweeps *sweeps)
+{
+    return (fd_swept){.matrix = band->matrix,
+                      .couplings = band->couplings,
+                      .shifts = sweeps->shifts.data,
+                      .diagonal = sweeps->diagonal.first,
+                      .down = sweeps->down.first,
+                      .across = sweeps->across.first,
+                      .terms = sweeps->terms.first,
+                      .step = sweeps->diagonal.step,
+                      .term_step = sweeps->terms.step};
+}
 
 /* A complex view as numbers of the engine's type: for a real one, each row becomes two. */
 static inline fd_view fd_band_as_scalars(const fd_band *band, fd_view a)
@@ -112,7 +148,7 @@ static inline fd_view fd_band_as_scalars(const fd_band *band, fd_view a)
 /* The rows of the blocks from k on. */
 static inline int64_t fd_band_rows_from(const fd_band *band, int64_t k)
 {
-    const int64_t rows = band->base.shape.size - k * band->half_bandwidth;
+    const int64_t rows = fd_band_size(band) - k * band->half_bandwidth;
     return rows > 0 ? rows : 0;
 }
 
@@ -141,14 +177,14 @@ static inline fd_view fd_band_thin_factor(const fd_band *band, int64_t group)
 /* V_k^H */
 static inline fd_view fd_band_vectors(const fd_band *band, int64_t k)
 {
-    const int64_t before = k * band->base.shape.size - band->half_bandwidth * k * (k - 1) / 2;
+    const int64_t before = k * fd_band_size(band) - band->half_bandwidth * k * (k - 1) / 2;
     return fd_columns_at(band->vectors, before, fd_band_rows_from(band, k));
 }
 
 /* The last rows and columns of the matrix. */
 static inline fd_view fd_band_trailing(const fd_band *band, int64_t rows)
 {
-    const int64_t start = band->base.shape.size - rows;
+    const int64_t start = fd_band_size(band) - rows;
     return fd_subview(band->matrix, start, start, rows, rows);
 }
 

@@ -4,6 +4,17 @@
 #include "base/memory.h"
 #include "engines/band/band.h"
 
+/* Sets the sizes for a matrix with so many rows fewer than H. */
+static void cut_into_blocks(fd_band *band, int64_t dropped)
+{
+    const int64_t size = band->base.shape.size - dropped;
+    const int64_t b = band->blocking.half_bandwidth < size ? band->blocking.half_bandwidth : size;
+    band->dropped = dropped;
+    band->half_bandwidth = b;
+    band->blocks = (size + b - 1) / b;
+    band->group = band->blocking.group < band->blocks ? band->blocking.group : band->blocks;
+}
+
 static fdgpu_status create(fdgpu_solver *solver, fd_device *device, fd_shape shape,
                            fd_engine **engine)
 {
@@ -11,14 +22,10 @@ static fdgpu_status create(fdgpu_solver *solver, fd_device *device, fd_shape sha
     if (!band) {
         return FDGPU_ERROR_MEMORY;
     }
-    const fd_band_blocking blocking = device->band->blocking(device, shape.size, shape.is_complex);
-    const int64_t b = blocking.half_bandwidth < shape.size ? blocking.half_bandwidth : shape.size;
-    const int64_t blocks = (shape.size + b - 1) / b;
     *band = (fd_band){.base = {&fd_band_engine, solver, device, shape},
-                      .front = {.engine = &band->base},
-                      .half_bandwidth = b,
-                      .blocks = blocks,
-                      .group = blocking.group < blocks ? blocking.group : blocks};
+                      .front = fd_front_of(&band->base),
+                      .blocking = device->band->blocking(device, shape.size, shape.is_complex)};
+    cut_into_blocks(band, 0);
     *engine = &band->base;
     return FDGPU_OK;
 }
@@ -46,10 +53,17 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
 {
     fd_band *band = (fd_band *)engine;
     band->pencil = *pencils;
+    cut_into_blocks(band, 0);
     FD_TRY(fd_band_reserve_reduction(band));
-    FD_TRY(fd_front_load(&band->front, 0, pencils, band->matrix, &loaded->inverse_norm));
+    FD_TRY(fd_front_prepare(&band->front, 0, pencils, band->matrix.data, loaded));
+    if (loaded->dropped > 0) {
+        cut_into_blocks(band, loaded->dropped);
+        FD_TRY(fd_band_reserve_reduction(band));
+    }
+    fd_form form;
+    FD_TRY(fd_front_load(&band->front, 0, pencils, band->matrix, &form, loaded));
     const double start = fd_seconds();
-    FD_TRY(fd_band_reduce(band));
+    FD_TRY(fd_band_reduce(band, form, &loaded->growth));
     fd_record_step(engine->solver, "reduce to a band", start);
     return FDGPU_OK;
 }
@@ -63,15 +77,16 @@ static fdgpu_status timed_sweep(fd_engine *engine, int count, const double compl
     return FDGPU_OK;
 }
 
-/* Each negative pivot adds -pi to the phase, and a zero one leaves no finite determinant. */
+/* Each negative pivot adds -pi to the phase, and a zero one leaves no finite growth. */
 static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, bool *definite)
 {
     const double complex shift = energy;
+    const double size = (double)fd_band_size((fd_band *)engine);
     fd_resolvent result;
     FD_TRY(timed_sweep(engine, 1, &shift, false, &result));
     const double negative = -cimag(result.log_determinant) / M_PI;
-    const double wanted = side == FD_BELOW_SPECTRUM ? 0 : (double)engine->shape.size;
-    *definite = isfinite(creal(result.log_determinant)) && fabs(negative - wanted) < 0.25;
+    const double wanted = side == FD_BELOW_SPECTRUM ? 0 : size;
+    *definite = isfinite(result.growth) && fabs(negative - wanted) < 0.25;
     return FDGPU_OK;
 }
 
@@ -86,11 +101,10 @@ static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resol
     return timed_sweep(engine, sum->count, sum->shifts, true, results);
 }
 
-/* Leaves L^-H (sum_i (weights_i G_i + adjoint) + constant) L^-1 in the matrix, and in `output`. */
-static fdgpu_status form(fd_band *band, int count, const double complex *weights, double constant,
-                         fdgpu_matrix *output)
+/* Delivers sum_i (weights_i G_i + adjoint) + constant. */
+static fdgpu_status deliver(fd_band *band, int count, const double complex *weights,
+                            double constant, fd_destination to)
 {
-    fdgpu_solver *solver = band->base.solver;
     fd_device *device = band->base.device;
     if (count > 0) {
         FD_TRY(fd_band_restore(band, count, weights));
@@ -100,21 +114,26 @@ static fdgpu_status form(fd_band *band, int count, const double complex *weights
     if (constant != 0) {
         device->dense->shift_diagonal(device, constant, band->matrix);
     }
-    double start = fd_seconds();
-    if (band->base.shape.has_overlap) {
-        fd_front_transform_back(&band->front, 0, band->matrix);
-        FD_TRY(fd_device_wait(solver, device));
-        start = fd_record_step(solver, "apply S", start);
-    }
-    FD_TRY(fd_front_deliver(&band->front, band->matrix, output));
-    fd_record_step(solver, "write out", start);
-    return FDGPU_OK;
+    const double start = fd_seconds();
+    double expected = 0;
+    double scale = 0;
+    FD_TRY(fd_band_expect(band, count, weights, &expected, &scale));
+    const fd_form form = fd_probe_matrix(&band->front.probe, band->matrix);
+    FD_TRY(fd_check_difference(&band->base, form.value - expected - constant * form.square,
+                               scale + (form.norm + fabs(constant)) * form.square,
+                               "the way back from the band"));
+    fd_record_step(band->base.solver, "transform back", start);
+    return fd_front_deliver(&band->front, 0, band->matrix, form, to);
 }
 
-static fdgpu_status form_energy_density(fd_band *band, const fd_pole_sum *sum)
+static fdgpu_status recollect(fd_engine *engine, const fd_pole_sum *sum,
+                              fdgpu_matrix *const *energy_densities)
 {
+    if (!*energy_densities) {
+        return FDGPU_OK;
+    }
     double complex *weights =
-        fd_allocate(band->base.solver, sum->count, sizeof *weights, "the weights");
+        fd_allocate(engine->solver, sum->count, sizeof *weights, "the weights");
     if (!weights) {
         return FDGPU_ERROR_MEMORY;
     }
@@ -123,21 +142,10 @@ static fdgpu_status form_energy_density(fd_band *band, const fd_pole_sum *sum)
         weights[i] = sum->weights[i] * sum->shifts[i];
         constant += 2 * creal(sum->weights[i]);
     }
-    const fdgpu_status status =
-        form(band, sum->count, weights, constant, band->pencil.energy_density);
+    const fdgpu_status status = deliver((fd_band *)engine, sum->count, weights, constant,
+                                        (fd_destination){.matrix = *energy_densities});
     free(weights);
     return status;
-}
-
-/* The reflectors have served, so P moves into their place and X into that of P. */
-static fdgpu_status observe(fd_band *band, double *value)
-{
-    fd_device *device = band->base.device;
-    const fd_shape shape = band->base.shape;
-    const fd_view p = fd_packed_view(band->vectors.data, shape.size, shape.size, shape.is_complex);
-    const fd_view x = fd_packed_view(band->matrix.data, shape.size, shape.size, shape.is_complex);
-    device->dense->copy(device, band->matrix, p);
-    return fd_front_observe(&band->front, p, band->pencil.observable, x, value);
 }
 
 static fdgpu_status collect(fd_engine *engine, const fd_pole_sum *sum, double *observables)
@@ -145,13 +153,12 @@ static fdgpu_status collect(fd_engine *engine, const fd_pole_sum *sum, double *o
     fd_band *band = (fd_band *)engine;
     const fd_pencil *pencil = &band->pencil;
     *observables = 0;
-    if (pencil->energy_density) {
-        FD_TRY(form_energy_density(band, sum));
+    FD_TRY(recollect(engine, sum, &pencil->energy_density));
+    if (!pencil->density && !pencil->observable) {
+        return FDGPU_OK;
     }
-    if (pencil->density || pencil->observable) {
-        FD_TRY(form(band, sum->count, sum->weights, 0, pencil->density));
-    }
-    return pencil->observable ? observe(band, observables) : FDGPU_OK;
+    return deliver(band, sum->count, sum->weights, 0,
+                   (fd_destination){pencil->density, pencil->observable, observables});
 }
 
 const fd_engine_ops fd_band_engine = {.takes_batches = false,
@@ -162,4 +169,5 @@ const fd_engine_ops fd_band_engine = {.takes_batches = false,
                                       .is_definite = is_definite,
                                       .factor = factor,
                                       .evaluate = evaluate,
-                                      .collect = collect};
+                                      .collect = collect,
+                                      .recollect = recollect};

@@ -10,7 +10,13 @@ static fd_reflection reflect_panel(fd_band *band, fd_reflection waiting, int64_t
     const fd_view t = fd_square_at(band->triangles, k);
     device->band->factor_panel(device, panel, vh, t, fd_square_at(band->couplings, k),
                                band->scratch);
-    return fd_band_reflect(band, waiting, vh, FD_ADJOINT, t);
+    const fd_reflection next = fd_band_reflect(band, waiting, vh, FD_ADJOINT, t);
+    /* x -= V Z^H x */
+    const fd_view x = fd_subview(band->probe, k * vh.rows, FD_PROBE_X, vh.columns, 1);
+    const fd_view zx = fd_packed_view(band->overlaps.data, vh.rows, 1, vh.is_complex);
+    fd_band_multiply(band, 1, FD_PLAIN, next.zh, FD_PLAIN, x, false, zx);
+    fd_band_multiply(band, -1, FD_ADJOINT, vh, FD_PLAIN, zx, true, x);
+    return next;
 }
 
 /* Q_0 comes from a fixed pseudo-random panel. Without it a lattice would keep its zero diagonal and
@@ -18,11 +24,12 @@ static fd_reflection reflect_panel(fd_band *band, fd_reflection waiting, int64_t
 static fdgpu_status scramble(fd_band *band, fd_reflection *waiting)
 {
     fd_device *device = band->base.device;
-    const fd_shape shape = band->base.shape;
+    const bool is_complex = band->base.shape.is_complex;
+    const int64_t size = fd_band_size(band);
     const int64_t b = band->half_bandwidth;
-    FD_TRY(fd_band_reserve_host(band, shape.size * b * fd_width(shape.is_complex)));
-    const fd_view host = fd_packed_view(band->host, shape.size, b, shape.is_complex);
-    const fd_view panel = fd_packed_view(band->zh.data, shape.size, b, shape.is_complex);
+    FD_TRY(fd_band_reserve_host(band, size * b * fd_width(is_complex)));
+    const fd_view host = fd_packed_view(band->host, size, b, is_complex);
+    const fd_view panel = fd_packed_view(band->zh.data, size, b, is_complex);
     fd_fill_pseudo_random(host);
     device->memory->upload(device, host, panel);
     *waiting = reflect_panel(band, (fd_reflection){0}, 0, panel);
@@ -41,7 +48,7 @@ static void update_ahead(const fd_band *band, fd_reflection *waiting, fd_view co
     waiting->wh = fd_columns_at(waiting->wh, width, columns.rows - width);
 }
 
-fdgpu_status fd_band_reduce(fd_band *band)
+static fdgpu_status reduce_panels(fd_band *band)
 {
     fd_reflection waiting;
     FD_TRY(scramble(band, &waiting));
@@ -56,5 +63,22 @@ fdgpu_status fd_band_reduce(fd_band *band)
                 reflect_panel(band, waiting, k + 1, fd_subview(columns, width, 0, rest, width));
         }
     }
-    return fd_device_wait(band->base.solver, band->base.device);
+    return FDGPU_OK;
+}
+
+/* Rounding acts on what is reduced, and so the mean level is taken out first. */
+fdgpu_status fd_band_reduce(fd_band *band, fd_form form, double *growth)
+{
+    fd_device *device = band->base.device;
+    const fd_probe *probe = &band->front.probe;
+    const int64_t size = fd_band_size(band);
+    band->centre = form.trace / (double)size;
+    device->dense->shift_diagonal(device, -band->centre, band->matrix);
+    device->memory->upload(device, fd_probe_vector(probe, size), fd_columns_at(band->probe, 0, 1));
+    FD_TRY(reduce_panels(band));
+    const fd_form reduced = fd_band_form(band, probe);
+    *growth = fd_band_accumulation(size) * reduced.norm;
+    return fd_check_difference(&band->base,
+                               reduced.value + band->centre * reduced.square - form.value,
+                               form.norm * form.square, "the reduction to a band");
 }

@@ -13,6 +13,7 @@
 
 #include "base/dense.h"
 #include "engines/band/band.h"
+#include "engines/dense/resolvent.h"
 
 /* Rows times shifts below which a second thread is not worth waking: about 50 microseconds. */
 enum { THREADED_SWEEP = 250 };
@@ -20,6 +21,9 @@ enum { THREADED_SWEEP = 250 };
 /* In 700 random relabellings of each model in tests/band/extremes.c, the worst error was twice
  * what the gain alone admitted. */
 static const double gain_margin = 4;
+
+/* The defects have a long tail, and a false alarm is worse than a fault of 1e-11 that passes. */
+static const double defect_margin = 64;
 
 static fd_series from_member(fd_series series, int64_t first)
 {
@@ -46,24 +50,14 @@ static fd_series coupling(const fd_band *band, int64_t k)
 static void sweep_upward(const fd_band *band, int count, const fd_sweeps *sweeps)
 {
     fd_device *device = band->base.device;
-    const fd_band_ops *ops = device->band;
-    const int64_t b = band->half_bandwidth;
+    const fd_swept swept = fd_band_swept(band, sweeps);
     for (int64_t k = band->blocks - 1; k >= 0; k--) {
-        fd_series g = fd_squares_at(sweeps->diagonal, k);
-        fd_series l = fd_squares_at(sweeps->down, k);
-        if (k + 1 == band->blocks) {
-            l.first.rows = 0;
-        } else {
-            ops->multiply(device, count, -1, FD_PLAIN, fd_squares_at(sweeps->diagonal, k + 1),
-                          FD_ADJOINT, coupling(band, k), false, l);
-            ops->multiply(device, count, 1, FD_PLAIN, coupling(band, k), FD_PLAIN, l, false, g);
+        if (k + 1 < band->blocks) {
+            device->band->multiply(device, count, 1, FD_PLAIN, coupling(band, k), FD_PLAIN,
+                                   fd_squares_at(sweeps->down, k), false,
+                                   fd_squares_at(sweeps->diagonal, k));
         }
-        const int64_t rows = fd_band_rows_of(band, k);
-        const fd_series terms = {fd_columns_at(sweeps->terms.first, k * b, rows),
-                                 sweeps->terms.step};
-        g.first.rows = g.first.columns = rows;
-        ops->invert(device, count, fd_subview(band->matrix, k * b, k * b, rows, rows),
-                    sweeps->shifts.data, g, l, terms, sweeps->scratch);
+        device->band->invert(device, count, swept, k, sweeps->scratch);
     }
 }
 
@@ -91,7 +85,7 @@ static void sweep_all(const fd_band *band, int count, bool traces)
 {
     fd_device *device = band->base.device;
     const int together = device->is_host ? 1 : count;
-    const bool threaded = together < count && band->base.shape.size * count >= THREADED_SWEEP;
+    const bool threaded = together < count && fd_band_size(band) * count >= THREADED_SWEEP;
 #pragma omp parallel for schedule(static) if (threaded)
     for (int first = 0; first < count; first += together) {
         const fd_sweeps sweeps = from_shift(band->sweeps, first);
@@ -99,6 +93,7 @@ static void sweep_all(const fd_band *band, int count, bool traces)
         if (traces) {
             sweep_downward(band, together, &sweeps);
         }
+        device->band->find_defects(device, together, fd_band_swept(band, &sweeps), traces);
         device->band->summarise(device, together, sweeps.terms, sweeps.diagonal,
                                 sweeps.summaries.data);
     }
@@ -111,6 +106,10 @@ static fd_resolvent read_summary(const double *summary, double complex shift, bo
     fd_resolvent result = {fd_load(summary + FD_SUMMARY_TRACE, true),
                            fd_load(summary + FD_SUMMARY_LOG_DETERMINANT, true),
                            summary[FD_SUMMARY_GROWTH]};
+    if (!isfinite(creal(result.log_determinant) + summary[FD_SUMMARY_DEFECT])) {
+        result.growth = INFINITY;
+    }
+    result.log_determinant = fd_counted_logarithm(result, shift, summary[FD_SUMMARY_NEGATIVES]);
     if (traces) {
         const double height = cimag(shift);
         const double distance =
@@ -118,6 +117,14 @@ static fd_resolvent read_summary(const double *summary, double complex shift, bo
         result.growth += gain_margin * summary[FD_SUMMARY_GAIN] * fmin(distance, result.growth);
     }
     return result;
+}
+
+static void clear_block(const fd_band *band, int count, fd_series series, int64_t k)
+{
+    const fd_view first = fd_square_at(series.first, k);
+    band->base.device->dense->zero(
+        band->base.device,
+        (fd_view){first.data, first.rows * first.columns, count, series.step, true});
 }
 
 fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shifts, bool traces,
@@ -130,18 +137,28 @@ fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shift
     FD_TRY(fd_band_reserve_sweeps(band, count));
     FD_TRY(fd_band_reserve_host(band, (int64_t)FD_SUMMARY_SIZE * count));
     const fd_sweeps *sweeps = &band->sweeps;
-    device->memory->upload(device, fd_packed_view((double *)shifts, count, 1, true),
-                           sweeps->shifts);
+    const fd_view centred = fd_packed_view(band->host, count, 1, true);
+    for (int i = 0; i < count; i++) {
+        fd_put(centred, i, 0, shifts[i] - band->centre);
+    }
+    device->memory->upload(device, centred, sweeps->shifts);
     /* Nothing lies below the last block. Where it is short, the zeros that pad it stay. */
-    const fd_view last = fd_square_at(sweeps->diagonal.first, band->blocks - 1);
-    device->dense->zero(
-        device, (fd_view){last.data, last.rows * last.columns, count, sweeps->diagonal.step, true});
+    clear_block(band, count, sweeps->diagonal, band->blocks - 1);
+    if (fd_band_rows_of(band, band->blocks - 1) < band->half_bandwidth) {
+        clear_block(band, count, sweeps->down, band->blocks - 2);
+    }
     sweep_all(band, count, traces);
     const fd_view summaries = fd_packed_view(band->host, FD_SUMMARY_SIZE, count, false);
     device->memory->download(device, sweeps->summaries, summaries);
     FD_TRY(fd_device_wait(band->base.solver, device));
     for (int i = 0; i < count; i++) {
         results[i] = read_summary(fd_entry(summaries, 0, i), shifts[i], traces);
+        if (isfinite(results[i].growth)) {
+            FD_TRY(fd_check_difference(&band->base, *fd_entry(summaries, FD_SUMMARY_DEFECT, i),
+                                       defect_margin, "the sweeps on the band"));
+        } else if (traces) {
+            return fd_refuse_singular(band->base.solver, shifts[i]);
+        }
     }
     return FDGPU_OK;
 }

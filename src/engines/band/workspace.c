@@ -34,10 +34,17 @@ static int64_t padded_stride(fd_shape shape)
     return ((shape.size + line - 1) / line | 1) * line;
 }
 
+static fd_shape kept_shape(const fd_band *band)
+{
+    fd_shape shape = band->base.shape;
+    shape.size = fd_band_size(band);
+    return shape;
+}
+
 static fd_view take_scratch(const fd_band *band, fd_arena *arena, int count)
 {
     fd_device *device = band->base.device;
-    const fd_shape shape = band->base.shape;
+    const fd_shape shape = kept_shape(band);
     const fd_band_blocking blocking = {band->half_bandwidth, band->group};
     return take(arena,
                 device->band->scratch_size(device, shape.size, blocking, shape.is_complex, count),
@@ -46,17 +53,16 @@ static fd_view take_scratch(const fd_band *band, fd_arena *arena, int count)
 
 static void lay_out_reduction(fd_band *band, fd_arena *arena, int count)
 {
-    const fd_shape shape = band->base.shape;
+    const fd_shape shape = kept_shape(band);
     const int64_t b = band->half_bandwidth;
     const int64_t blocks = band->blocks;
     band->matrix = take(arena, padded_stride(shape), shape.size, shape.is_complex);
     band->matrix.rows = shape.size;
-    const int64_t columns = band->pencil.observable
-                                ? blocks * shape.size
-                                : blocks * shape.size - b * blocks * (blocks - 1) / 2;
+    const int64_t columns = blocks * shape.size - b * blocks * (blocks - 1) / 2;
     band->vectors = take(arena, b, columns, shape.is_complex);
     band->triangles = take(arena, b, b * blocks, shape.is_complex);
     band->couplings = take(arena, b, b * blocks, true);
+    band->probe = take(arena, shape.size, FD_PROBE_COLUMNS, shape.is_complex);
     const int64_t width = b * band->group;
     band->zh = take(arena, width, shape.size, shape.is_complex);
     for (int i = 0; i < 2; i++) {
@@ -77,7 +83,7 @@ static void lay_out_sweeps(fd_band *band, fd_arena *arena, int count)
     sweeps->across = band->base.shape.is_complex
                          ? take_series(arena, count, b, b * band->blocks, true)
                          : sweeps->down;
-    sweeps->terms = take_series(arena, count, FD_TERMS, band->base.shape.size, false);
+    sweeps->terms = take_series(arena, count, FD_TERMS, fd_band_size(band), false);
     sweeps->shifts = take(arena, count, 1, true);
     sweeps->summaries = take(arena, FD_SUMMARY_SIZE, count, false);
     sweeps->scratch = take_scratch(band, arena, count);
@@ -179,14 +185,12 @@ static double missing_doubles(const fd_band *band, const fd_arena *arena, layout
 double fd_band_missing_bytes(const fd_band *band, const fd_pencil *pencil, int count)
 {
     const fd_shape shape = band->base.shape;
-    fd_band copy = *band;
-    copy.pencil = *pencil;
-    double doubles = missing_doubles(&copy, &band->reduction_arena, lay_out_reduction, 0) +
-                     missing_doubles(&copy, &band->sweep_arena, lay_out_sweeps, count);
+    double doubles = missing_doubles(band, &band->reduction_arena, lay_out_reduction, 0) +
+                     missing_doubles(band, &band->sweep_arena, lay_out_sweeps, count);
     if (pencil->density || pencil->energy_density || pencil->observable) {
-        doubles += missing_doubles(&copy, &band->expansion_arena, lay_out_expansion, count);
+        doubles += missing_doubles(band, &band->expansion_arena, lay_out_expansion, count);
     }
-    if (shape.has_overlap && !band->front.factors.data) {
+    if (shape.has_overlap && !band->front.overlaps) {
         doubles += (double)shape.size * (double)(shape.size * fd_width(shape.is_complex));
     }
     return doubles * sizeof(double);

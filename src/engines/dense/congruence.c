@@ -16,7 +16,7 @@ static void solve_diagonal_block(fd_device *device, fd_op left, fd_view l, fd_vi
     device->dense->mirror(device, a);
 }
 
-void fd_congruence_forward(fd_device *device, fd_view l, fd_view a)
+fdgpu_status fd_congruence_forward(fdgpu_solver *solver, fd_device *device, fd_view l, fd_view a)
 {
     const fd_dense_ops *dense = device->dense;
     for (int64_t start = 0; start < a.rows; start += STRIP) {
@@ -39,10 +39,12 @@ void fd_congruence_forward(fd_device *device, fd_view l, fd_view a)
         dense->gemm(device, -0.5, FD_PLAIN, l21, FD_PLAIN, a11, 1, a21);
         dense->her2k(device, -1, FD_PLAIN, a21, l21, 1, fd_subview(a, end, end, rest, rest));
         dense->gemm(device, -0.5, FD_PLAIN, l21, FD_PLAIN, a11, 1, a21);
+        FD_TRY(fd_progress(solver, "applying S", (double)end / (double)a.rows));
     }
+    return FDGPU_OK;
 }
 
-void fd_congruence_backward(fd_device *device, fd_view l, fd_view a)
+fdgpu_status fd_congruence_backward(fdgpu_solver *solver, fd_device *device, fd_view l, fd_view a)
 {
     const fd_dense_ops *dense = device->dense;
     for (int64_t end = a.rows; end > 0; end -= STRIP) {
@@ -64,5 +66,7 @@ void fd_congruence_backward(fd_device *device, fd_view l, fd_view a)
         dense->gemm(device, -0.5, FD_PLAIN, a11, FD_PLAIN, l10, 1, a10);
         dense->her2k(device, -1, FD_ADJOINT, a10, l10, 1, fd_subview(a, 0, 0, rest, rest));
         dense->gemm(device, -0.5, FD_PLAIN, a11, FD_PLAIN, l10, 1, a10);
+        FD_TRY(fd_progress(solver, "applying S", 1 - (double)rest / (double)a.rows));
     }
+    return FDGPU_OK;
 }

@@ -1,19 +1,29 @@
 #include "engines/dense/front.h"
 
-#include <inttypes.h>
 #include <math.h>
 
 #include "base/memory.h"
+#include "engines/dense/basis.h"
 #include "engines/dense/congruence.h"
-#include "engines/dense/inverse_norm.h"
+#include "engines/dense/observe.h"
+#include "engines/dense/sensitivity.h"
 #include "matrix/matrix.h"
+
+/* The sensitivity lies between |A| and |H| |S^-1|, and is not worth finding if they are this close.
+ */
+static const double least_gain = 1000;
 
 void fd_front_free(fd_front *front)
 {
     fd_device *device = front->engine->device;
-    device->memory->release(device, front->factors.data);
-    free(front->inverse_norms);
+    for (int block = 0; front->overlaps && block < front->engine->shape.blocks; block++) {
+        fd_overlap_release(device, front->overlaps[block]);
+    }
+    device->memory->release(device, front->spare.data);
+    fd_probe_free(&front->probe);
+    free((void *)front->overlaps);
     free(front->staging);
+    device->leave(device); /* after a failure, nothing else has */
 }
 
 static fdgpu_status reserve(fd_front *front)
@@ -28,14 +38,14 @@ static fdgpu_status reserve(fd_front *front)
             return FDGPU_ERROR_MEMORY;
         }
     }
-    if (!shape.has_overlap || front->inverse_norms) {
-        return FDGPU_OK;
+    if (shape.has_overlap && !front->overlaps) {
+        front->overlaps = (fd_overlap **)fd_allocate_zeroed(engine->solver, shape.blocks,
+                                                            sizeof(fd_overlap *), "the blocks");
+        if (!front->overlaps) {
+            return FDGPU_ERROR_MEMORY;
+        }
     }
-    FD_TRY(fd_device_reserve(engine->solver, engine->device, shape.size, shape.size * shape.blocks,
-                             shape.is_complex, "the factor of the overlap", &front->factors));
-    front->inverse_norms =
-        fd_allocate_zeroed(engine->solver, shape.blocks, sizeof(double), "the blocks");
-    return front->inverse_norms ? FDGPU_OK : FDGPU_ERROR_MEMORY;
+    return fd_probe_reserve(&front->probe);
 }
 
 /* Where the host reads or writes the contents of `a`. */
@@ -53,98 +63,141 @@ static void upload(fd_front *front, const fdgpu_matrix *matrix, fd_view target)
     }
 }
 
-static fdgpu_status factor_overlap(fd_front *front, int block, const fdgpu_matrix *overlap,
-                                   fd_view scratch)
+fdgpu_status fd_front_prepare(fd_front *front, int block, const fd_pencil *pencil, double *scratch,
+                              fd_loaded *loaded)
 {
-    fdgpu_solver *solver = front->engine->solver;
-    fd_device *device = front->engine->device;
-    const double start = fd_seconds();
-    const fd_view l = fd_square_at(front->factors, block);
-    front->inverse_norms[block] = 0;
-    upload(front, overlap, l);
-    const int64_t row = device->dense->cholesky(device, l);
-    const double norm = row ? 0 : fd_inverse_norm(device, l, scratch, host_side(front, scratch));
-    FD_TRY(fd_device_wait(solver, device));
-    if (row > 0) {
-        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
-                       "the overlap is not positive definite: its Cholesky factorisation breaks "
-                       "down at row %" PRId64,
-                       row);
+    const fd_engine *engine = front->engine;
+    const fd_shape shape = engine->shape;
+    FD_TRY(reserve(front));
+    if (!shape.has_overlap) {
+        loaded->inverse_norm = 1;
+        return FDGPU_OK;
     }
-    if (!isfinite(norm) || norm == 0) {
-        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
-                       "the overlap is not positive definite in double precision: its inverse "
-                       "overflows");
+    FD_TRY(fd_overlap_find(engine, pencil, &front->overlaps[block]));
+    fd_overlap *overlap = front->overlaps[block];
+    if (overlap->kind == FD_UNFACTORED) {
+        const double start = fd_seconds();
+        const fd_view s = fd_packed_view(scratch, shape.size, shape.size, shape.is_complex);
+        upload(front, pencil->overlap, s);
+        FD_TRY(fd_overlap_factor(overlap, &front->probe, s, host_side(front, s)));
+        fd_record_step(engine->solver, "factor S", start);
     }
-    front->inverse_norms[block] = norm;
-    fd_record_step(solver, "factor S", start);
+    if (overlap->kind == FD_BY_BASIS) {
+        FD_TRY(fd_device_reserve(engine->solver, engine->device, shape.size,
+                                 shape.size + FD_BASIS_STRIP, shape.is_complex,
+                                 "the overlap cutoff", &front->spare));
+    }
+    loaded->inverse_norm = overlap->inverse_norm;
+    loaded->dropped = shape.size - overlap->factor.columns;
+    return FDGPU_OK;
+}
+
+/* Where a matrix lies while it has all N rows. */
+static fd_view full_size(const fd_front *front, const fd_overlap *overlap, fd_view reduced)
+{
+    return overlap->kind == FD_BY_BASIS ? fd_square_at(front->spare, 0) : reduced;
+}
+
+static fd_view spare_strip(const fd_front *front)
+{
+    return fd_subview(front->spare, 0, front->spare.rows, front->spare.rows, FD_BASIS_STRIP);
+}
+
+static fdgpu_status probe_levels(const fd_front *front, fd_view a, fd_form *form)
+{
+    *form = fd_probe_matrix(&front->probe, a);
+    FD_TRY(fd_device_wait(front->engine->solver, front->engine->device));
+    if (isinf(form->norm * form->square)) {
+        return FD_FAIL(front->engine->solver, FDGPU_ERROR_NUMERICAL,
+                       "the energy levels are too large for double precision");
+    }
+    return FDGPU_OK;
+}
+
+static fdgpu_status transform(fd_front *front, const fd_overlap *overlap,
+                              const fdgpu_matrix *matrix, fd_view a, fd_form *form,
+                              double *sensitivity)
+{
+    const fd_engine *engine = front->engine;
+    const fd_view h = full_size(front, overlap, a);
+    const fd_view sizes = fd_probe_column(&front->probe, h.rows, FD_PROBE_SIZE);
+    upload(front, matrix, h);
+    fd_probe_set(&front->probe, overlap->z);
+    const fd_form before = fd_probe_run(&front->probe, h);
+    if (overlap->kind == FD_BY_BASIS) {
+        FD_TRY(fd_sensitivity(engine, overlap, sizes, front->staging, sensitivity));
+        FD_TRY(fd_change_basis(engine->solver, engine->device, FD_ADJOINT, overlap->factor, h,
+                               spare_strip(front), a));
+    } else {
+        FD_TRY(fd_congruence_forward(engine->solver, engine->device, overlap->factor, a));
+    }
+    FD_TRY(probe_levels(front, a, form));
+    FD_TRY(fd_check_difference(engine, form->value - before.value,
+                               (before.norm + overlap->norm * form->norm) * before.square,
+                               "the congruence of H with S"));
+    if (overlap->kind == FD_BY_CHOLESKY &&
+        before.norm * overlap->inverse_norm > least_gain * form->norm) {
+        FD_TRY(fd_sensitivity(engine, overlap, sizes, front->staging, sensitivity));
+    }
     return FDGPU_OK;
 }
 
 fdgpu_status fd_front_load(fd_front *front, int block, const fd_pencil *pencil, fd_view a,
-                           double *inverse_norm)
+                           fd_form *form, fd_loaded *loaded)
 {
-    fdgpu_solver *solver = front->engine->solver;
-    fd_device *device = front->engine->device;
-    FD_TRY(reserve(front));
-    if (pencil->overlap && !(pencil->same_overlap && front->inverse_norms[block] > 0)) {
-        FD_TRY(factor_overlap(front, block, pencil->overlap,
-                              fd_packed_view(a.data, a.rows, a.columns, a.is_complex)));
-    }
-    *inverse_norm = pencil->overlap ? front->inverse_norms[block] : 1;
     const double start = fd_seconds();
-    upload(front, pencil->hamiltonian, a);
-    if (pencil->overlap) {
-        fd_congruence_forward(device, fd_square_at(front->factors, block), a);
-        device->dense->mirror(device, a);
+    if (front->overlaps) {
+        FD_TRY(transform(front, front->overlaps[block], pencil->hamiltonian, a, form,
+                         &loaded->sensitivity));
+    } else {
+        upload(front, pencil->hamiltonian, a);
+        FD_TRY(probe_levels(front, a, form));
     }
-    FD_TRY(fd_device_wait(solver, device));
-    fd_record_step(solver, "load H", start);
+    loaded->trace = form->trace;
+    fd_record_step(front->engine->solver, "load H", start);
     return FDGPU_OK;
 }
 
-fdgpu_status fd_front_is_definite(fd_front *front, fd_view a, double energy, fd_side side,
-                                  fd_view scratch, bool *definite)
+/* Leaves X F X^H in full_size(f). */
+static fdgpu_status transform_back(fd_front *front, const fd_overlap *overlap, fd_view f,
+                                   fd_form form)
 {
-    fd_device *device = front->engine->device;
-    const double sign = side == FD_BELOW_SPECTRUM ? 1 : -1;
-    device->dense->add(device, sign, FD_PLAIN, a, 0, scratch);
-    device->dense->shift_diagonal(device, -sign * energy, scratch);
-    *definite = device->dense->cholesky(device, scratch) == 0;
-    return fd_device_wait(front->engine->solver, device);
-}
-
-void fd_front_transform_back(fd_front *front, int block, fd_view f)
-{
-    if (front->engine->shape.has_overlap) {
-        fd_congruence_backward(front->engine->device, fd_square_at(front->factors, block), f);
+    const fd_engine *engine = front->engine;
+    const fd_view p = full_size(front, overlap, f);
+    if (overlap->kind == FD_BY_BASIS) {
+        engine->device->dense->mirror(engine->device, f);
+        FD_TRY(fd_change_basis(engine->solver, engine->device, FD_PLAIN, overlap->factor, f,
+                               spare_strip(front), p));
+    } else {
+        FD_TRY(fd_congruence_backward(engine->solver, engine->device, overlap->factor, f));
     }
+    fd_probe_set(&front->probe, overlap->sz);
+    return fd_check_difference(engine, fd_probe_run(&front->probe, p).value - form.value,
+                               overlap->norm * overlap->inverse_norm * form.norm * form.square,
+                               "the congruence of P or W with S");
 }
 
-fdgpu_status fd_front_observe(fd_front *front, fd_view p, const fdgpu_matrix *observable,
-                              fd_view scratch, double *value)
+fdgpu_status fd_front_deliver(fd_front *front, int block, fd_view f, fd_form form,
+                              fd_destination to)
 {
+    fdgpu_solver *solver = front->engine->solver;
     fd_device *device = front->engine->device;
-    *value = 0;
-    if (!observable) {
-        return FDGPU_OK;
-    }
-    upload(front, observable, scratch);
-    device->dense->mirror(device, p);
-    *value = device->dense->dot(device, p, scratch);
-    return fd_device_wait(front->engine->solver, device);
-}
-
-fdgpu_status fd_front_deliver(fd_front *front, fd_view source, fdgpu_matrix *output)
-{
-    fd_device *device = front->engine->device;
-    if (!output) {
-        return FDGPU_OK;
+    double start = fd_seconds();
+    if (front->overlaps) {
+        FD_TRY(transform_back(front, front->overlaps[block], f, form));
+        f = full_size(front, front->overlaps[block], f);
+        start = fd_record_step(solver, "apply S", start);
     }
     if (!device->is_host) {
-        device->memory->download(device, source, host_side(front, source));
+        device->memory->download(device, f, host_side(front, f));
     }
-    FD_TRY(fd_device_wait(front->engine->solver, device));
-    fd_matrix_from_dense(output, host_side(front, source));
+    FD_TRY(fd_device_wait(solver, device));
+    if (to.observable) {
+        *to.expectation = fd_observe(host_side(front, f), to.observable);
+    }
+    if (to.matrix) {
+        fd_matrix_from_dense(to.matrix, host_side(front, f));
+    }
+    fd_record_step(solver, "write out", start);
     return FDGPU_OK;
 }

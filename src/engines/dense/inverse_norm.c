@@ -9,7 +9,7 @@
 #include "base/dense.h"
 #include "engines/dense/random.h"
 
-enum { SOLVES = 8, RANDOM_PROBES = 8, LARGEST_IDENTITY = 16 };
+enum { SOLVES = 8, RANDOM_PROBES = 8 };
 static const double least_random_share = 0.1;
 
 static void fill_probes(fd_view probes, bool is_identity)
@@ -26,7 +26,7 @@ static void fill_probes(fd_view probes, bool is_identity)
 
 double fd_inverse_norm(fd_device *device, fd_view l, fd_view scratch, fd_view host)
 {
-    const bool is_identity = l.rows <= LARGEST_IDENTITY;
+    const bool is_identity = l.rows <= FD_NORM_COLUMNS;
     scratch.columns = host.columns = is_identity ? l.rows : RANDOM_PROBES;
     fill_probes(host, is_identity);
     if (host.data != scratch.data) {

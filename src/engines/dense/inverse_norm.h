@@ -4,8 +4,11 @@
 
 #include "device/device.h"
 
-/* `scratch` is a packed view the size of L. `host` is the same on the host, and may be `scratch`
- * itself on a host device. Infinite or NaN if the norm overflows. */
+enum { FD_NORM_COLUMNS = 16 };
+
+/* `scratch` is a packed view with the rows of L, and room for a square or so many columns. `host`
+ * is the same on the host, and may be `scratch` itself on a host device. Infinite or NaN if the
+ * norm overflows. */
 double fd_inverse_norm(fd_device *device, fd_view l, fd_view scratch, fd_view host);
 
 #endif

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "engines/dense/cholesky.h"
 
 static void destroy(fd_engine *engine)
 {
@@ -18,8 +19,8 @@ static void destroy(fd_engine *engine)
     device->memory->release(device, lu->scratch.data);
     fd_front_free(&lu->front);
     free(lu->systems);
-    free(lu->pencils);
-    free(lu->level_sizes);
+    free(lu->blocks);
+    free((void *)lu->by_size);
     free(lu);
 }
 
@@ -31,10 +32,11 @@ static fdgpu_status create(fdgpu_solver *solver, fd_device *device, fd_shape sha
     if (!lu) {
         return FDGPU_ERROR_MEMORY;
     }
-    *lu = (fd_lu){.base = {&fd_lu_engine, solver, device, shape}, .front = {.engine = &lu->base}};
-    lu->pencils = fd_allocate(solver, shape.blocks, sizeof *lu->pencils, "the blocks");
-    lu->level_sizes = fd_allocate(solver, shape.blocks, sizeof *lu->level_sizes, "the blocks");
-    if (!lu->pencils || !lu->level_sizes) {
+    *lu = (fd_lu){.base = {&fd_lu_engine, solver, device, shape}, .front = fd_front_of(&lu->base)};
+    lu->blocks = fd_allocate(solver, shape.blocks, sizeof *lu->blocks, "the blocks");
+    lu->by_size =
+        (fd_lu_block **)fd_allocate(solver, shape.blocks, sizeof(fd_lu_block *), "the blocks");
+    if (!lu->blocks || !lu->by_size) {
         destroy(&lu->base);
         return FDGPU_ERROR_MEMORY;
     }
@@ -91,21 +93,69 @@ static fdgpu_status reserve(fd_lu *lu)
                              "the lu engine", &lu->scratch);
 }
 
+static int compare_sizes(const void *first, const void *second)
+{
+    const fd_lu_block *a = *(fd_lu_block *const *)first;
+    const fd_lu_block *b = *(fd_lu_block *const *)second;
+    return a->a.rows != b->a.rows ? (a->a.rows < b->a.rows ? 1 : -1) : (a > b) - (a < b);
+}
+
+/* A device takes systems of one size together, so blocks that keep as many levels lie side by side.
+ */
+static void place_blocks(fd_lu *lu, const fd_pencil *pencils, const fd_loaded *loaded)
+{
+    const fd_shape shape = lu->base.shape;
+    bool is_uniform = true;
+    for (int block = 0; block < shape.blocks; block++) {
+        const int64_t size = shape.size - loaded[block].dropped;
+        const fd_view square = fd_packed_view(NULL, size, size, shape.is_complex);
+        lu->blocks[block] = (fd_lu_block){.pencil = pencils[block], .a = square, .sum = square};
+        lu->by_size[block] = &lu->blocks[block];
+        is_uniform = is_uniform && loaded[block].dropped == loaded[0].dropped;
+    }
+    if (!is_uniform) {
+        qsort((void *)lu->by_size, (size_t)shape.blocks, sizeof(fd_lu_block *), compare_sizes);
+    }
+    int64_t used = 0;
+    for (int place = 0; place < shape.blocks; place++) {
+        fd_lu_block *block = lu->by_size[place];
+        block->a.data = fd_entry(lu->matrices, used, 0);
+        block->sum.data = fd_entry(lu->sums, used, 0);
+        used += block->a.rows * block->a.rows;
+    }
+}
+
+static fdgpu_status load_block(fd_lu *lu, int index, fd_loaded *loaded)
+{
+    fd_device *device = lu->base.device;
+    fd_lu_block *block = &lu->blocks[index];
+    const fd_view a = block->a;
+    FD_TRY(fd_front_load(&lu->front, index, &block->pencil, a, &(fd_form){0}, loaded));
+    if (lu->base.shape.has_overlap) {
+        device->dense->mirror(device, a);
+    }
+    block->level_size = sqrt(device->dense->dot(device, a, a) / (double)a.rows);
+    FD_TRY(fd_device_wait(lu->base.solver, device));
+    if (!isfinite(block->level_size)) { /* some LU routines pass over a NaN in silence */
+        return FD_FAIL(lu->base.solver, FDGPU_ERROR_NUMERICAL,
+                       "the energy levels are too large for double precision");
+    }
+    return FDGPU_OK;
+}
+
 static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded *loaded)
 {
     fd_lu *lu = (fd_lu *)engine;
-    fd_device *device = engine->device;
     FD_TRY(reserve(lu));
     for (int block = 0; block < engine->shape.blocks; block++) {
-        const fd_view a = fd_square_at(lu->matrices, block);
-        lu->pencils[block] = pencils[block];
-        FD_TRY(fd_front_load(&lu->front, block, &pencils[block], a, &loaded[block].inverse_norm));
-        lu->level_sizes[block] = sqrt(device->dense->dot(device, a, a) / (double)a.rows);
-        FD_TRY(fd_device_wait(engine->solver, device));
-        if (!isfinite(lu->level_sizes[block])) { /* some LU routines pass over a NaN in silence */
-            return FD_FAIL(engine->solver, FDGPU_ERROR_NUMERICAL,
-                           "the energy levels are too large for double precision");
-        }
+        FD_TRY(fd_lu_report(engine, "factoring", block));
+        FD_TRY(
+            fd_front_prepare(&lu->front, block, &pencils[block], lu->scratch.data, &loaded[block]));
+    }
+    place_blocks(lu, pencils, loaded);
+    for (int block = 0; block < engine->shape.blocks; block++) {
+        FD_TRY(fd_lu_report(engine, "loading H", block));
+        FD_TRY(load_block(lu, block, &loaded[block]));
     }
     return FDGPU_OK;
 }
@@ -113,11 +163,14 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
 static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, bool *definite)
 {
     fd_lu *lu = (fd_lu *)engine;
-    *definite = true;
-    for (int block = 0; block < engine->shape.blocks && *definite; block++) {
-        FD_TRY(fd_front_is_definite(&lu->front, fd_square_at(lu->matrices, block), energy, side,
-                                    lu->scratch, definite));
+    int64_t row = 0;
+    for (int block = 0; block < engine->shape.blocks && row == 0; block++) {
+        const fd_view a = lu->blocks[block].a;
+        FD_TRY(fd_lu_report(engine, "factoring", block));
+        FD_TRY(fd_checked_cholesky(&lu->front.probe, side == FD_BELOW_SPECTRUM ? 1 : -1, a, energy,
+                                   fd_lu_scratch(lu, a), &row, &(fd_form){0}));
     }
+    *definite = row == 0;
     return FDGPU_OK;
 }
 
@@ -135,8 +188,11 @@ static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resol
     fd_lu *lu = (fd_lu *)engine;
     const double start = fd_seconds();
     bool first_is_done = false;
+    for (int block = 0; block < engine->shape.blocks; block++) {
+        lu->blocks[block].form = lu->blocks[block].form_size = 0;
+    }
     /* Where systems are solved side by side, one more costs less than a route of its own. */
-    if (engine->shape.blocks == 1 && engine->shape.size > engine->device->batched_limit &&
+    if (engine->shape.blocks == 1 && lu->blocks->a.rows > engine->device->batched_limit &&
         sum->count > 0 && cimag(sum->shifts[0]) == 0) {
         FD_TRY(fd_lu_real_shift(lu, creal(sum->shifts[0]), creal(sum->weights[0]), results,
                                 &first_is_done));
@@ -149,38 +205,6 @@ static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resol
     return FDGPU_OK;
 }
 
-/* W comes from the product A f(A). Summing weight (shift G + 1) instead would cancel for the
- * distant poles, whose weights are large. */
-static fdgpu_status collect_block(fd_lu *lu, int block, double *observable)
-{
-    fd_device *device = lu->base.device;
-    const fd_pencil *pencil = &lu->pencils[block];
-    const fd_view sum = fd_square_at(lu->sums, block);
-    if (pencil->energy_density) {
-        device->dense->mirror(device, sum);
-        device->dense->her2k(device, 0.5, FD_PLAIN, fd_square_at(lu->matrices, block), sum, 0,
-                             lu->scratch);
-        fd_front_transform_back(&lu->front, block, lu->scratch);
-        FD_TRY(fd_front_deliver(&lu->front, lu->scratch, pencil->energy_density));
-    }
-    if (pencil->density || pencil->observable) {
-        fd_front_transform_back(&lu->front, block, sum);
-    }
-    FD_TRY(fd_front_observe(&lu->front, sum, pencil->observable, lu->scratch, observable));
-    return fd_front_deliver(&lu->front, sum, pencil->density);
-}
-
-static fdgpu_status collect(fd_engine *engine, const fd_pole_sum *sum, double *observables)
-{
-    (void)sum;
-    const double start = fd_seconds();
-    for (int block = 0; block < engine->shape.blocks; block++) {
-        FD_TRY(collect_block((fd_lu *)engine, block, &observables[block]));
-    }
-    fd_record_step(engine->solver, "deliver", start);
-    return FDGPU_OK;
-}
-
 const fd_engine_ops fd_lu_engine = {.takes_batches = true,
                                     .create = create,
                                     .destroy = destroy,
@@ -189,4 +213,5 @@ const fd_engine_ops fd_lu_engine = {.takes_batches = true,
                                     .is_definite = is_definite,
                                     .factor = factor,
                                     .evaluate = evaluate,
-                                    .collect = collect};
+                                    .collect = fd_lu_collect,
+                                    .recollect = fd_lu_recollect};

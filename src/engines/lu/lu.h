@@ -6,20 +6,49 @@
 #include "engines/dense/front.h"
 
 typedef struct {
+    fd_pencil pencil;
+    fd_view a, sum;    /* A and the last pole sum, packed, with a row for each level that is kept */
+    double level_size; /* the root mean square of the levels */
+    double form;       /* what the sum's form on the probe should be, if the device is a GPU */
+    double form_size;  /* of that one's terms */
+} fd_lu_block;
+
+typedef struct {
     fd_engine base;
     fd_front front;
-    fd_pencil *pencils;
-    double *level_sizes; /* the root mean square of each block's levels */
-    fd_view matrices;    /* each block's A, side by side on the device */
-    fd_view sums;        /* likewise, the last pole sum */
-    fd_view scratch;     /* one more matrix */
+    fd_lu_block *blocks;
+    fd_lu_block **by_size; /* the order in which they lie in the next two */
+    fd_view matrices;      /* each block's A, on the device */
+    fd_view sums;
+    fd_view scratch; /* one more matrix */
 
+    int64_t batch_size; /* the rows that `batch` was made for */
     fd_batch *batch;
     int capacity; /* of the three arrays below, which serve one run */
     fd_system *systems;
     fd_outcome *outcomes;
     fd_resolvent **destinations;
 } fd_lu;
+
+static inline fd_view fd_lu_scratch(const fd_lu *lu, fd_view model)
+{
+    return fd_packed_view(lu->scratch.data, model.rows, model.columns, model.is_complex);
+}
+
+/* For a loop over the blocks: reports once in about 10^8 operations. */
+static inline fdgpu_status fd_lu_report(const fd_engine *engine, const char *stage, int block)
+{
+    const int64_t size = engine->shape.size + 32;
+    const int64_t period = 1 + 100000000 / (size * size * size);
+    return (block + 1) % period != 0
+               ? FDGPU_OK
+               : fd_progress(engine->solver, stage, (double)block / engine->shape.blocks);
+}
+
+/* deliver.c */
+fdgpu_status fd_lu_collect(fd_engine *engine, const fd_pole_sum *sum, double *observables);
+fdgpu_status fd_lu_recollect(fd_engine *engine, const fd_pole_sum *sum,
+                             fdgpu_matrix *const *energy_densities);
 
 /* Fills results[block * count + shift] for the shifts from `first` on. With weights, also finds
  * the traces and adds the terms to the sums. */

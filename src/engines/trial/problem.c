@@ -112,6 +112,16 @@ static void note(double *largest, double complex difference)
     *largest = isnan(size) ? INFINITY : fmax(*largest, size);
 }
 
+/* |S^-1| is from 2/3 to 1, and its estimate errs upward by less than 4 times. */
+static void compare_load(const problem *p, int block, fd_loaded loaded, double *largest)
+{
+    for (int64_t k = 0; k < p->shape.size; k++) {
+        loaded.trace -= level(block, k);
+    }
+    note(largest, loaded.trace / (double)p->shape.size);
+    note(largest, loaded.inverse_norm > 0.66 && loaded.inverse_norm < 4 ? 0 : 1);
+}
+
 static void compare_block(const problem *p, int block, const fd_resolvent *results,
                           double observable, double *largest)
 {
@@ -152,6 +162,7 @@ static fdgpu_status solve(const problem *p, fd_engine *engine, double *differenc
     FD_TRY(engine->ops->collect(engine, &sum, observables));
     *difference = below && !above ? 0 : 1;
     for (int block = 0; block < p->shape.blocks; block++) {
+        compare_load(p, block, loaded[block], difference);
         compare_block(p, block, results[block], observables[block], difference);
     }
     return FDGPU_OK;

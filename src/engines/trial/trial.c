@@ -55,6 +55,10 @@ static fdgpu_status try_route(fdgpu_solver *solver, fd_device *device, trial t, 
                                     ? fd_run_scan_trial(&quiet, device, &difference)
                                     : fd_run_trial(&quiet, device, engine, t.shape, &difference);
     device->batched_limit = batched_limit;
+    if (status == FDGPU_ERROR_NUMERICAL) {
+        return FD_FAIL(solver, status, "%s is wrong: %s", route_name(device, t.route),
+                       quiet.message);
+    }
     if (status != FDGPU_OK) {
         return FD_FAIL(solver, status == FDGPU_ERROR_MEMORY ? status : FDGPU_ERROR_NUMERICAL, "%s",
                        quiet.message);

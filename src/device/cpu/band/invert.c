@@ -1,5 +1,7 @@
-/* Gauss-Jordan inversion of small complex blocks with no pivoting, one rank-1 update a pivot. */
+/* Gauss-Jordan inversion of small complex blocks with no pivoting, one rank-1 update a pivot. The
+ * columns of a right-hand side follow those of the block. */
 #include <math.h>
+#include <string.h>
 
 #include "base/dense.h"
 #include "device/cpu/band/ops.h"
@@ -56,18 +58,20 @@ static void take_pivot(const double *pivot, double *terms, double *reciprocal)
 static void eliminate(fd_view s, int64_t k, fd_view terms)
 {
     _Alignas(64) double column[FD_WIDEST_BAND][2];
-    double row[FD_WIDEST_BAND][2];
+    double row[2 * FD_WIDEST_BAND][2];
     double reciprocal[2];
-    double *pivot = fd_entry(s, k, k);
-    take_pivot(pivot, fd_entry(terms, 0, k), reciprocal);
+    take_pivot(fd_entry(s, k, k), fd_entry(terms, 0, k), reciprocal);
     for (int64_t i = 0; i < s.rows; i++) {
-        double *below = pivot + 2 * (i - k);
-        double *beside = pivot + 2 * (i - k) * s.stride;
+        double *below = fd_entry(s, i, k);
         column[i][0] = -below[0];
         column[i][1] = -below[1];
-        row[i][0] = beside[0] * reciprocal[0] - beside[1] * reciprocal[1];
-        row[i][1] = beside[0] * reciprocal[1] + beside[1] * reciprocal[0];
-        below[0] = below[1] = beside[0] = beside[1] = 0;
+        below[0] = below[1] = 0;
+    }
+    double *beside = fd_entry(s, k, 0);
+    for (int64_t j = 0; j < s.columns; j++, beside += 2 * s.stride) {
+        row[j][0] = beside[0] * reciprocal[0] - beside[1] * reciprocal[1];
+        row[j][1] = beside[0] * reciprocal[1] + beside[1] * reciprocal[0];
+        beside[0] = beside[1] = 0;
     }
     for (int64_t i = k + 1; i < s.rows; i++) {
         const double multiplier = magnitude(column[i]) * magnitude(reciprocal);
@@ -79,21 +83,52 @@ static void eliminate(fd_view s, int64_t k, fd_view terms)
     row[k][0] = reciprocal[0];
     row[k][1] = reciprocal[1];
     const fd_view left = fd_packed_view(column[0], s.rows, 1, true);
-    const fd_view right = fd_packed_view(row[0], 1, s.rows, true);
+    const fd_view right = fd_packed_view(row[0], 1, s.columns, true);
     fd_tile_product(1, &left, FD_PLAIN, &right, true, &s);
 }
 
-void fd_cpu_invert_blocks(fd_device *device, int count, fd_view a, const double *shifts,
-                          fd_series s, fd_series carriers, fd_series terms, fd_view scratch)
+/* fd_copy would start a parallel region. */
+static void copy_block(fd_view source, fd_view target)
+{
+    for (int64_t j = 0; j < source.columns; j++) {
+        memcpy(fd_entry(target, 0, j), fd_entry(source, 0, j),
+               (size_t)source.rows * sizeof(double complex));
+    }
+}
+
+static void invert_block(const fd_swept *swept, int64_t member, int64_t k)
+{
+    _Alignas(64) double storage[4 * FD_WIDEST_BAND * FD_WIDEST_BAND];
+    const int64_t b = swept->couplings.rows;
+    const int64_t rows = fd_swept_rows(swept, k);
+    const int64_t offset = member * swept->step;
+    const bool is_last = k * b + rows == swept->terms.columns;
+    const fd_view both = fd_packed_view(storage, rows, rows + (k > 0 ? b : 0), true);
+    const fd_view square = fd_subview(both, 0, 0, rows, rows);
+    const fd_view side = fd_subview(both, 0, rows, rows, both.columns - rows);
+    const fd_view g = fd_subview(swept->diagonal, offset, k * b, rows, rows);
+    const fd_view terms =
+        fd_subview(swept->terms, member * swept->term_step, k * b, FD_TERMS, rows);
+    copy_block(g, square);
+    add_shifted(fd_subview(swept->matrix, k * b, k * b, rows, rows), swept->shifts + 2 * member,
+                square);
+    fd_tile_adjoint(-1, fd_swept_block(swept->couplings, 0, k, b), side);
+    start_terms(fd_swept_block(swept->down, offset, k, is_last ? 0 : b), terms);
+    for (int64_t pivot = 0; pivot < rows; pivot++) {
+        eliminate(both, pivot, terms);
+    }
+    copy_block(square, g);
+    if (k > 0) {
+        copy_block(side, fd_swept_block(swept->down, offset, k - 1, rows));
+    }
+}
+
+void fd_cpu_invert_blocks(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch)
 {
     (void)device;
     (void)scratch;
     for (int64_t member = 0; member < count; member++) {
-        add_shifted(a, shifts + 2 * member, fd_member(s, member));
-        start_terms(fd_member(carriers, member), fd_member(terms, member));
-        for (int64_t k = 0; k < a.rows; k++) {
-            eliminate(fd_member(s, member), k, fd_member(terms, member));
-        }
+        invert_block(&swept, member, k);
     }
 }
 

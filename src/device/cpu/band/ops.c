@@ -41,4 +41,7 @@ const fd_band_ops fd_cpu_band_ops = {.blocking = blocking,
                                      .factor_panel = fd_cpu_factor_panel,
                                      .update_and_multiply = fd_cpu_update_and_multiply,
                                      .invert = fd_cpu_invert_blocks,
-                                     .summarise = fd_cpu_summarise};
+                                     .summarise = fd_cpu_summarise,
+                                     .probe = fd_cpu_probe_band,
+                                     .find_defects = fd_cpu_find_defects,
+                                     .find_forms = fd_cpu_find_forms};

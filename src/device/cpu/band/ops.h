@@ -20,9 +20,12 @@ void fd_cpu_factor_panel(fd_device *device, fd_view panel, fd_view vh, fd_view t
 int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int threads);
 void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch);
-void fd_cpu_invert_blocks(fd_device *device, int count, fd_view a, const double *shifts,
-                          fd_series s, fd_series carriers, fd_series terms, fd_view scratch);
+void fd_cpu_invert_blocks(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch);
 void fd_cpu_summarise(fd_device *device, int count, fd_series terms, fd_series blocks,
                       double *summaries);
+void fd_cpu_probe_band(fd_device *device, fd_view matrix, fd_view couplings, fd_view probe);
+void fd_cpu_find_defects(fd_device *device, int count, fd_swept swept, bool has_traces);
+void fd_cpu_find_forms(fd_device *device, int count, fd_swept swept, fd_view probe,
+                       double *summaries);
 
 #endif

@@ -1,0 +1,171 @@
+#include "engines/dense/overlap.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <search.h>
+
+#include "base/blas.h"
+#include "base/dense.h"
+#include "base/memory.h"
+#include "engines/dense/basis.h"
+#include "engines/dense/cholesky.h"
+#include "engines/dense/inverse_norm.h"
+
+#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
+
+static int compare_keys(const void *first, const void *second)
+{
+    const fd_overlap_key *a = first;
+    const fd_overlap_key *b = second;
+    const int orders[] = {ORDER(a->hash, b->hash), ORDER(a->size, b->size),
+                          ORDER(a->cutoff, b->cutoff), ORDER(a->is_complex, b->is_complex)};
+    int order = 0;
+    for (size_t i = 0; i < sizeof orders / sizeof *orders && order == 0; i++) {
+        order = orders[i];
+    }
+    return order;
+}
+
+static void withdraw(fd_device *device, fd_overlap *overlap)
+{
+    if (overlap->key.hash != 0) {
+        tdelete(overlap, &device->overlaps, compare_keys);
+    }
+    overlap->key.hash = 0;
+}
+
+void fd_overlap_release(fd_device *device, fd_overlap *overlap)
+{
+    if (overlap && --overlap->users == 0) {
+        withdraw(device, overlap);
+        device->memory->release(device, overlap->factor.data);
+        free(overlap);
+    }
+}
+
+static fdgpu_status create(const fd_engine *engine, fd_overlap **made)
+{
+    const fd_shape shape = engine->shape;
+    const int64_t doubles = shape.size * fd_width(shape.is_complex);
+    fd_overlap *overlap = *made = fd_allocate(
+        engine->solver, 1, sizeof *overlap + 2 * (size_t)doubles * sizeof(double), "the overlap");
+    if (!overlap) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    *overlap = (fd_overlap){
+        .users = 1,
+        .z = fd_packed_view(overlap->vectors, shape.size, 1, shape.is_complex),
+        .sz = fd_packed_view(overlap->vectors + doubles, shape.size, 1, shape.is_complex)};
+    return fd_device_reserve(engine->solver, engine->device, shape.size, shape.size,
+                             shape.is_complex, "the factor of the overlap", &overlap->factor);
+}
+
+fdgpu_status fd_overlap_find(const fd_engine *engine, const fd_pencil *pencil, fd_overlap **held)
+{
+    fd_device *device = engine->device;
+    const fd_overlap_key key = {.hash = pencil->overlap_hash,
+                                .size = engine->shape.size,
+                                .cutoff = pencil->overlap_cutoff,
+                                .is_complex = engine->shape.is_complex};
+    if (*held && compare_keys(*held, &key) == 0 && (key.hash != 0 || pencil->same_overlap)) {
+        return FDGPU_OK;
+    }
+    fd_overlap *const *known = key.hash != 0 ? tfind(&key, &device->overlaps, compare_keys) : NULL;
+    if (known) {
+        fd_overlap *shared = *known;
+        shared->users++;
+        fd_overlap_release(device, *held);
+        *held = shared;
+        return FDGPU_OK;
+    }
+    if (*held && (*held)->users == 1) { /* its memory serves again */
+        withdraw(device, *held);
+    } else {
+        fd_overlap_release(device, *held);
+        FD_TRY(create(engine, held));
+    }
+    (*held)->key = key;
+    (*held)->kind = FD_UNFACTORED;
+    if (key.hash != 0 && !tsearch(*held, &device->overlaps, compare_keys)) {
+        return FD_FAIL(engine->solver, FDGPU_ERROR_MEMORY,
+                       "out of memory for the list of overlaps");
+    }
+    return FDGPU_OK;
+}
+
+static void keep_probe(fd_overlap *overlap, const fd_probe *probe, fd_form form)
+{
+    fd_copy(fd_probe_column(probe, overlap->key.size, FD_PROBE_X), overlap->z);
+    fd_copy(fd_probe_column(probe, overlap->key.size, FD_PROBE_AX), overlap->sz);
+    overlap->norm = form.norm;
+}
+
+fdgpu_status fd_refuse_overlap(fdgpu_solver *solver, int64_t row)
+{
+    static const char remedy[] = "if its basis is nearly dependent, set an overlap cutoff";
+    if (row > 0) {
+        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                       "S is not positive definite: its Cholesky factorisation breaks down at row "
+                       "%" PRId64 "; %s",
+                       row, remedy);
+    }
+    return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                   "S is not positive definite in double precision: its inverse overflows; %s",
+                   remedy);
+}
+
+static fdgpu_status by_cholesky(fd_overlap *overlap, const fd_probe *probe, fd_view s, fd_view host)
+{
+    const fd_engine *engine = probe->engine;
+    int64_t row = 0;
+    fd_form form = {0};
+    FD_TRY(fd_checked_cholesky(probe, 1, s, 0, overlap->factor, &row, &form));
+    if (row > 0 || isinf(form.square)) {
+        return fd_refuse_overlap(engine->solver, row);
+    }
+    keep_probe(overlap, probe, form);
+    overlap->inverse_norm = fd_inverse_norm(engine->device, overlap->factor, s, host);
+    FD_TRY(fd_device_wait(engine->solver, engine->device));
+    if (!isfinite(overlap->inverse_norm) || overlap->inverse_norm == 0) {
+        return fd_refuse_overlap(engine->solver, 0);
+    }
+    overlap->kind = FD_BY_CHOLESKY;
+    return FDGPU_OK;
+}
+
+/* The host finds the basis, also for a GPU. */
+static fdgpu_status by_basis(fd_overlap *overlap, const fd_probe *probe, fd_view s, fd_view host)
+{
+    const fd_engine *engine = probe->engine;
+    fd_device *device = engine->device;
+    fd_view basis = host;
+    if (device->is_host) {
+        basis = overlap->factor;
+        fd_copy(s, basis);
+    }
+    FD_TRY(fd_find_basis(engine->solver, overlap->key.cutoff, &basis, &overlap->inverse_norm));
+    overlap->factor.columns = basis.columns;
+    if (!device->is_host) {
+        device->memory->upload(device, basis, overlap->factor);
+    }
+    const fd_view x = fd_probe_vector(probe, basis.columns);
+    fd_gemm(1, FD_PLAIN, basis, FD_PLAIN, x, 0, overlap->z);
+    fd_probe_set(probe, overlap->z);
+    const fd_form form = fd_probe_run(probe, s);
+    FD_TRY(fd_check_difference(engine, form.value - fd_dot(x, x), form.norm * form.square,
+                               "the eigenvectors of S"));
+    keep_probe(overlap, probe, form);
+    overlap->kind = FD_BY_BASIS;
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_overlap_factor(fd_overlap *overlap, const fd_probe *probe, fd_view s, fd_view host)
+{
+    int64_t row = 0;
+    overlap->factor.columns = overlap->key.size;
+    if (overlap->key.cutoff > 0) {
+        FD_TRY(fd_checked_cholesky(probe, 1, s, overlap->key.cutoff, overlap->factor, &row,
+                                   &(fd_form){0}));
+    }
+    return (row > 0 ? by_basis : by_cholesky)(overlap, probe, s, host);
+}
