@@ -16,6 +16,13 @@ expect_between(${shared} ${digits}99999 ${digits})
 file(STRINGS ${WORK}/P.mtx banner LIMIT_COUNT 1)
 expect_match("${banner}" "coordinate real symmetric")
 
+# The band engine runs across the ranks, and the command says so.
+if(HAS_SCALAPACK)
+  run(0 --matrix H.mtx --electrons 60 --engine band --density P.mtx --verify --json)
+  expect_match("${out}" "\"grid\": \\[ *\n *1,\n *2\n")
+  expect_match("${out}" "\"within_bounds\": true")
+endif()
+
 # Only the first rank opens outputs, and only it is given standard input.
 run(1 ${job} --density absent/P.mtx)
 expect_match("${err}" "absent/P.mtx")

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "cli/cli.h"
-#include "fdgpu_mpi.h"
+#include "mpi/command/share.h"
 
 /* Ranks after the first hold their messages back, so that an error on all is printed once. */
 static FILE *held;
@@ -36,7 +36,8 @@ int main(int argc, char **argv)
     fdgpu_create(&solver); /* a failure here makes the attachment fail on all ranks */
     int status = cli_check(solver, fdgpu_mpi_attach(solver, MPI_COMM_WORLD));
     if (status == CLI_DONE) {
-        status = cli_run(solver, argc, argv, &(cli_ranks){rank == 0, agree});
+        status =
+            cli_run(solver, argc, argv, &(cli_ranks){rank == 0, agree, share_solve, share_grid});
     }
     status = agree(status);
     fdgpu_destroy(solver);

@@ -1,0 +1,302 @@
+/* The distributed band engine as the solver sees it. Each column of the grid sweeps a run of the
+ * shifts. */
+#include <math.h>
+#include <string.h>
+
+#include "mpi/band/check.h"
+
+/* For the estimate. The first was measured on two ranks at N = 2000 to 4000, and the others are
+ * nominal for a cluster. */
+static const double share_of_rate = 0.75;
+static const double seconds_per_message = 3e-6;
+static const double seconds_per_word = 1.5e-9;
+
+static void destroy(fd_engine *engine)
+{
+    fd_spread *spread = (fd_spread *)engine;
+    fd_core->band_release(&spread->band);
+    fd_spread_free_matrix(&spread->matrix);
+    fd_spread_free_matrix(&spread->observable);
+    fd_spread_free_matrix(&spread->overlap.factor);
+    free(spread->room);
+    fd_grid_close(&spread->grid);
+    free(spread);
+}
+
+/* The counts are those of docs/mpi.md. */
+static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int shifts,
+                             double *seconds)
+{
+    (void)pencils;
+    const fd_spread *spread = (fd_spread *)engine;
+    const fd_piece *pieces = spread->pieces;
+    int places[] = {1, 1};
+    fd_grid_shape(spread->ranks->size, places);
+    const double n = (double)engine->shape.size;
+    const double b = (double)spread->band.half_bandwidth;
+    const double width = (double)fd_width(engine->shape.is_complex);
+    const double outputs =
+        (fd_piece_exists(&pieces[FD_DENSITY]) || fd_piece_exists(&pieces[FD_OBSERVABLE])) +
+        fd_piece_exists(&pieces[FD_ENERGY_DENSITY]);
+    const double per_pass = 4.0 / 3 + engine->shape.has_overlap;
+    const double factoring =
+        engine->shape.has_overlap && spread->overlap.state != FD_OVERLAP_FACTORED;
+    const double operations =
+        width * width * n * n *
+        ((per_pass * (1 + outputs) + factoring / 3) * n + 8 * outputs * shifts * b);
+    const double words = 2 * per_pass * (1 + outputs) * width * n * n / places[FD_ROWS];
+    *seconds = operations / (share_of_rate * engine->device->gemm_rate * spread->ranks->size) +
+               words * seconds_per_word +
+               (100 + 10 * n / b) * log2(spread->ranks->size) * seconds_per_message;
+    return FDGPU_OK;
+}
+
+/* Subtracts the mean level, so that a large constant in H costs the reduction no digits. */
+static void centre(fd_spread *spread)
+{
+    const fd_grid *grid = &spread->grid;
+    double trace = 0;
+    for (int64_t i = 0; i < spread->order; i++) {
+        const fd_view entry =
+            fd_matrix_part(grid, (fd_range){i, i + 1}, (fd_range){i, i + 1}, spread->matrix);
+        trace += entry.rows * entry.columns > 0 ? *entry.data : 0;
+    }
+    double *mean = &spread->band.centre;
+    *mean = fd_ranks_total(&grid->all, trace) / (double)spread->order;
+    fd_ranks_broadcast(&grid->all, 0, mean, 1);
+    fd_spread_shift(spread, spread->order, -*mean, spread->matrix);
+}
+
+static fdgpu_status reduce(fd_spread *spread, fd_loaded *loaded)
+{
+    fd_band *band = &spread->band;
+    const int64_t order = spread->order;
+    band->dropped = loaded->dropped;
+    band->blocks = (order + band->half_bandwidth - 1) / band->half_bandwidth;
+    band->matrix.rows = band->matrix.columns = band->probe.rows = band->probe.stride = order;
+    band->couplings.columns = band->half_bandwidth * band->blocks;
+    centre(spread);
+    loaded->trace = band->centre * (double)order;
+    const fd_spread_form form =
+        fd_spread_form_of(spread, spread->matrix, fd_spread_given(spread, order));
+    FD_TRY(fd_spread_reduce(spread));
+    double norm = 0;
+    FD_TRY(fd_spread_confirm_band(spread, form, &norm));
+    loaded->growth = fd_band_accumulation(order) * norm;
+    return FDGPU_OK;
+}
+
+static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded *loaded)
+{
+    (void)pencils;
+    fd_spread *spread = (fd_spread *)engine;
+    const bool has_overlap = engine->shape.has_overlap;
+    FD_TRY(fd_spread_read(spread));
+    double start = fd_core->seconds();
+    if (spread->overlap.state == FD_OVERLAP_RECEIVED) {
+        FD_TRY(fd_spread_factor_overlap(spread));
+        start = fd_core->record_step(engine->solver, "factor S", start);
+    }
+    loaded->inverse_norm = has_overlap ? spread->overlap.inverse_norm : 1;
+    loaded->dropped = spread->overlap.dropped;
+    spread->order = engine->shape.size - loaded->dropped;
+    if (has_overlap) {
+        FD_TRY(fd_spread_apply_overlap(spread, true));
+        start = fd_core->record_step(engine->solver, "load H", start);
+    }
+    FD_TRY(reduce(spread, loaded));
+    fd_core->record_step(engine->solver, "reduce to a band", start);
+    return FDGPU_OK;
+}
+
+static fd_range own_shifts(const fd_spread *spread, int count)
+{
+    const fd_deal deal = spread->grid.deals[FD_COLUMNS];
+    return (fd_range){(int64_t)count * deal.place / deal.places,
+                      (int64_t)count * (deal.place + 1) / deal.places};
+}
+
+static fdgpu_status sweep(fd_engine *engine, int count, const double complex *shifts, bool traces,
+                          fd_resolvent *results)
+{
+    fd_spread *spread = (fd_spread *)engine;
+    const double start = fd_core->seconds();
+    const fd_range own = own_shifts(spread, count);
+    if (count == 0) {
+        return FDGPU_OK;
+    }
+    memset(results, 0, (size_t)count * sizeof *results);
+    const fdgpu_status status = fd_core->band_sweep(&spread->band, (int)fd_length(own),
+                                                    shifts + own.from, traces, results + own.from);
+    FD_TRY(fd_ranks_agree(engine->solver, &spread->grid.all, status));
+    fd_ranks_reduce(&spread->grid.sharing[FD_ROWS], MPI_SUM, (double *)results,
+                    count * (int64_t)(sizeof *results / sizeof(double)));
+    fd_core->record_step(engine->solver, "sweep the band", start);
+    return FDGPU_OK;
+}
+
+static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, bool *definite)
+{
+    const double complex shift = energy;
+    fd_resolvent result;
+    FD_TRY(sweep(engine, 1, &shift, false, &result));
+    const double negative = -cimag(result.log_determinant) / M_PI;
+    const double wanted = side == FD_BELOW_SPECTRUM ? 0 : (double)((fd_spread *)engine)->order;
+    *definite = isfinite(result.growth) && fabs(negative - wanted) < 0.25;
+    return FDGPU_OK;
+}
+
+static fdgpu_status factor(fd_engine *engine, int count, const double complex *shifts,
+                           fd_resolvent *results)
+{
+    return sweep(engine, count, shifts, false, results);
+}
+
+static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resolvent *results)
+{
+    return sweep(engine, sum->count, sum->shifts, true, results);
+}
+
+/* Leaves sum_i (w_i G_i + adjoint) in the matrix, with w_i (shift_i G_i + I) for W. */
+static fdgpu_status sum_poles(fd_spread *spread, const fd_pole_sum *sum, fd_role role)
+{
+    fdgpu_solver *solver = spread->base.solver;
+    const fd_range own = own_shifts(spread, sum->count);
+    double complex *weights = fd_core->allocate(solver, sum->count, sizeof *weights, "the weights");
+    fdgpu_status status = fd_ranks_agree(solver, &spread->grid.all, fd_status_of_memory(weights));
+    double constant = 0;
+    for (int i = 0; i < sum->count && status == FDGPU_OK; i++) {
+        weights[i] = sum->weights[i] * (role == FD_DENSITY ? 1 : sum->shifts[i]);
+        constant += role == FD_DENSITY ? 0 : 2 * creal(sum->weights[i]);
+    }
+    if (status == FDGPU_OK) {
+        status = fd_spread_restore(spread, (int)fd_length(own), weights + own.from);
+    }
+    if (status == FDGPU_OK) {
+        status = fd_spread_confirm_sum(spread, (int)fd_length(own), weights + own.from);
+    }
+    free(weights);
+    fd_spread_shift(spread, spread->order, constant, spread->matrix);
+    return status;
+}
+
+static fdgpu_status form(fd_spread *spread, const fd_pole_sum *sum, fd_role role)
+{
+    fdgpu_solver *solver = spread->base.solver;
+    FD_TRY(sum_poles(spread, sum, role));
+    double start = fd_core->seconds();
+    if (spread->base.shape.has_overlap) {
+        FD_TRY(fd_spread_apply_overlap(spread, false));
+        start = fd_core->record_step(solver, "apply S", start);
+    }
+    fd_spread_shift(spread, spread->grid.size, 0, spread->matrix);
+    if (fd_piece_exists(&spread->pieces[role])) {
+        const fd_cyclic lower = fd_grid_cyclic(&spread->grid, spread->matrix);
+        FD_TRY(fd_piece_write_hermitian(solver, &spread->grid.all, &lower, &spread->pieces[role]));
+    }
+    fd_core->record_step(solver, "write out", start);
+    return fd_ranks_agree(solver, &spread->grid.all, FDGPU_OK);
+}
+
+static double observe(const fd_spread *spread)
+{
+    const fd_grid *grid = &spread->grid;
+    double sum = 0;
+    for (int64_t j = 0; j < grid->size; j++) {
+        const fd_range column = {j, j + 1};
+        const fd_range rows[] = {column, {j + 1, grid->size}};
+        for (int part = 0; part < 2; part++) {
+            sum += (1 + part) *
+                   fd_core->dot(fd_matrix_part(grid, rows[part], column, spread->matrix),
+                                fd_matrix_part(grid, rows[part], column, spread->observable));
+        }
+    }
+    return fd_ranks_total(&grid->all, sum);
+}
+
+static fdgpu_status collect(fd_engine *engine, const fd_pole_sum *sum, double *observables)
+{
+    fd_spread *spread = (fd_spread *)engine;
+    const bool observes = fd_piece_exists(&spread->pieces[FD_OBSERVABLE]);
+    if (fd_piece_exists(&spread->pieces[FD_ENERGY_DENSITY])) {
+        FD_TRY(form(spread, sum, FD_ENERGY_DENSITY));
+    }
+    if (observes || fd_piece_exists(&spread->pieces[FD_DENSITY])) {
+        FD_TRY(form(spread, sum, FD_DENSITY));
+    }
+    *observables = observes ? observe(spread) : 0;
+    return FDGPU_OK;
+}
+
+static fdgpu_status recollect(fd_engine *engine, const fd_pole_sum *sum,
+                              fdgpu_matrix *const *energy_densities)
+{
+    return *energy_densities ? form((fd_spread *)engine, sum, FD_ENERGY_DENSITY) : FDGPU_OK;
+}
+
+static const fd_engine_ops spread_engine = {.destroy = destroy,
+                                            .estimate = estimate,
+                                            .load = load,
+                                            .is_definite = is_definite,
+                                            .factor = factor,
+                                            .evaluate = evaluate,
+                                            .collect = collect,
+                                            .recollect = recollect};
+
+fdgpu_status fd_spread_create(fdgpu_solver *solver, const fd_ranks *ranks, const fd_piece *pieces,
+                              fd_shape shape, fd_spread **spread)
+{
+    fd_device *device = NULL;
+    const fdgpu_status status = fd_core->device_open(solver, FDGPU_DEVICE_CPU, &device);
+    /* The ranks' processors may prefer different bands. */
+    double b =
+        status == FDGPU_OK
+            ? (double)device->band->blocking(device, shape.size, shape.is_complex).half_bandwidth
+            : 0;
+    fd_ranks_reduce(ranks, MPI_MAX, &b, 1);
+    FD_TRY(status);
+    *spread = fd_core->allocate(solver, 1, sizeof **spread, "the distributed band engine");
+    FD_TRY(fd_status_of_memory(*spread));
+    const fd_engine base = {&spread_engine, solver, device, shape};
+    const int64_t tile = FD_TILE_HEIGHT / fd_width(shape.is_complex);
+    **spread = (fd_spread){
+        .base = base,
+        .ranks = ranks,
+        .pieces = pieces,
+        .grid = {.tile = tile,
+                 .size = shape.size,
+                 .is_complex = shape.is_complex,
+                 .device = device},
+        .band = {.base = base, .half_bandwidth = (int64_t)b, .group = tile / (int64_t)b}};
+    return FDGPU_OK;
+}
+
+bool fd_spread_begin(fd_spread *spread, double cutoff)
+{
+    fd_spread_overlap *overlap = &spread->overlap;
+    const fd_piece *piece = &spread->pieces[FD_OVERLAP];
+    const uint64_t hash = fd_piece_exists(piece) ? fd_piece_hash(piece, true) : overlap->hash;
+    if (!fd_ranks_all(spread->ranks, hash == overlap->hash && cutoff == overlap->cutoff)) {
+        overlap->state = FD_NO_OVERLAP;
+    }
+    overlap->hash = hash;
+    overlap->cutoff = cutoff;
+    spread->is_received = false;
+    spread->grid.tally.work = (fdgpu_mpi_work)FDGPU_MPI_WORK_INIT;
+    return overlap->state != FD_NO_OVERLAP;
+}
+
+fdgpu_status fd_spread_receive(fd_spread *spread, fd_survey *survey)
+{
+    FD_TRY(fd_spread_read(spread));
+    *survey = spread->survey;
+    return FDGPU_OK;
+}
+
+fdgpu_mpi_work fd_spread_work(const fd_spread *spread)
+{
+    fdgpu_mpi_work work = spread->grid.tally.work;
+    work.grid_rows = spread->grid.deals[FD_ROWS].places;
+    work.grid_columns = spread->grid.deals[FD_COLUMNS].places;
+    return work;
+}

@@ -1,0 +1,156 @@
+/* The distributed band engine on two ranks: a BLACS descriptor, threads, a large constant in H, a
+ * gap at kT = 0, and a BLAS that gets one product wrong. */
+#include <dlfcn.h>
+
+#include "mpi/exact.h"
+
+#define WORLD MPI_COMM_WORLD
+
+void Cblacs_get(int context, int what, int *value);
+void Cblacs_gridinit(int *context, const char *order, int rows, int columns);
+void Cblacs_gridexit(int context);
+
+typedef void gemm_routine(const char *, const char *, const int *, const int *, const int *,
+                          const double *, const double *, const int *, const double *, const int *,
+                          const double *, double *, const int *, size_t, size_t);
+FDGPU_API gemm_routine dgemm_;
+
+static int products_left = -1; /* before the wrong one */
+
+/* Spoils the last row's first entry, which is in the lower triangle if any is. */
+void dgemm_(const char *op_a, const char *op_b, const int *m, const int *n, const int *k,
+            const double *alpha, const double *a, const int *lda, const double *b, const int *ldb,
+            const double *beta, double *c, const int *ldc, size_t length_a, size_t length_b)
+{
+    gemm_routine *genuine = (gemm_routine *)dlsym(RTLD_NEXT, "dgemm_");
+    genuine(op_a, op_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc, length_a, length_b);
+    if (products_left >= 0 && *m > 0 && *n > 16 && *k > 0 && products_left-- == 0) {
+        c[*m - 1] += 1e-4;
+    }
+}
+
+static fdgpu_status solve(fdgpu_solver *solver, const exact_block *block, piece *p,
+                          fdgpu_result *result)
+{
+    const piece_form form = dense_form(WORLD, false, 32);
+    piece s = cut(WORLD, block->s, form);
+    *p = cut(WORLD, block->h, form);
+    const fdgpu_status status =
+        fdgpu_mpi_solve(solver, given(p), given(&s), given(p), NULL, result);
+    free_piece(&s);
+    return status;
+}
+
+static void check_density(fdgpu_solver *solver, const exact_block *block, double most_bound)
+{
+    piece p;
+    fdgpu_result result = FDGPU_RESULT_INIT;
+    CHECK_OK(solver, solve(solver, block, &p, &result));
+    CHECK(result.density_bound < most_bound);
+    check_output(WORLD, &p, block->p, block->s, result.density_bound);
+    free_piece(&p);
+}
+
+/* The first block lies on the second rank. */
+static void check_descriptor(fdgpu_solver *solver)
+{
+    int context = 0;
+    Cblacs_get(-1, 0, &context);
+    Cblacs_gridinit(&context, "Row", 2, 1);
+    int descriptor[] = {1, context, 2, 2, 1, 2, 1, 0, 1};
+    double values[] = {rank_in(WORLD) == 1 ? -1 : 0, rank_in(WORLD) == 1 ? 0 : 1};
+    fdgpu_mpi_matrix h = FDGPU_MPI_MATRIX_INIT;
+    fdgpu_result result = FDGPU_RESULT_INIT;
+    h.values = values;
+    CHECK_OK(solver, fdgpu_mpi_set_descriptor(solver, &h, descriptor));
+    CHECK_OK(solver, fdgpu_mpi_solve(solver, &h, NULL, &h, NULL, &result));
+    CHECK_NEAR(values[0], rank_in(WORLD) / (1 + exp(-1 / test_kT)), result.density_bound);
+    descriptor[3] = 3;
+    CHECK_REFUSED(solver, fdgpu_mpi_set_descriptor(solver, &h, descriptor), FDGPU_ERROR_ARGUMENT,
+                  "square");
+    Cblacs_gridexit(context);
+}
+
+/* A product that only enters the estimate of |S^-1| may pass, and then P is right. */
+static void check_wrong_products(fdgpu_solver *solver, const exact_block *block)
+{
+    int caught = 0;
+    for (int wrong = 0, left = -1; left < 0; wrong++) {
+        test_case("product %d is wrong", wrong);
+        piece p;
+        fdgpu_result result = FDGPU_RESULT_INIT;
+        fdgpu_reset(solver);
+        products_left = rank_in(WORLD) == 0 ? wrong : -1;
+        const fdgpu_status status = solve(solver, block, &p, &result);
+        left = products_left;
+        products_left = -1;
+        MPI_Bcast(&left, 1, MPI_INT, 0, WORLD);
+        if (status == FDGPU_OK) {
+            CHECK_NEAR(piece_error(&p, block->p), 0, result.density_bound);
+        } else {
+            CHECK_REFUSED(solver, status, FDGPU_ERROR_NUMERICAL, left < 0 ? "its own check" : "?");
+            caught++;
+        }
+        free_piece(&p);
+    }
+    CHECK(caught > 5);
+}
+
+static void check_shift(fdgpu_solver *solver, uint64_t *seed)
+{
+    test_case("a constant of 2^13 in H");
+    exact_block block = {.h = random_hermitian(seed, 120, false, 1)};
+    for (int i = 0; i < block.h.size; i++) {
+        AT(block.h, i, i) = round(creal(AT(block.h, i, i)) * 1024) / 1024; /* the sum is exact */
+    }
+    block.levels = diagonalise(block.h, block.s);
+    occupy(&block, 0);
+    for (int i = 0; i < block.h.size; i++) {
+        AT(block.h, i, i) += 8192;
+    }
+    piece p;
+    fdgpu_result result = FDGPU_RESULT_INIT;
+    CHECK_OK(solver, fdgpu_set_mu(solver, 8192));
+    CHECK_OK(solver, solve(solver, &block, &p, &result));
+    CHECK_NEAR(piece_error(&p, block.p), 0, 2e-10);
+    free_piece(&p);
+    free_block(&block);
+}
+
+static void check_gap(fdgpu_solver *solver, exact_block *block)
+{
+    test_case("kT = 0");
+    const int size = block->h.size;
+    double *occupations = test_array(size, sizeof(double));
+    for (int k = 0; k < size / 3; k++) {
+        occupations[k] = 1;
+    }
+    free(block->p.at);
+    block->p = spectral_sum(block->levels, occupations);
+    free(occupations);
+    CHECK_OK(solver, fdgpu_set_temperature(solver, 0));
+    CHECK_OK(solver, fdgpu_set_electrons(solver, floor(size / 3.0)));
+    check_density(solver, block, 1e-6);
+}
+
+int main(int argc, char **argv)
+{
+    fdgpu_solver *solver = start_ranks(&argc, &argv);
+    CHECK(size_of(WORLD) == 2);
+    CHECK_OK(solver, fdgpu_set_temperature(solver, test_kT));
+    CHECK_OK(solver, fdgpu_set_tolerance(solver, 1e-10));
+    check_descriptor(solver);
+    uint64_t seed = 3;
+    exact_block block = random_block(&seed, 260, false, true, 1);
+    occupy(&block, 0);
+    test_case("two threads on one rank");
+    fdgpu_reset(solver);
+    CHECK_OK(solver, fdgpu_set_threads(solver, 1 + rank_in(WORLD)));
+    check_density(solver, &block, 1e-8);
+    CHECK_OK(solver, fdgpu_set_threads(solver, 1));
+    check_wrong_products(solver, &block);
+    check_shift(solver, &seed);
+    check_gap(solver, &block);
+    free_block(&block);
+    return stop_ranks(solver);
+}
