@@ -6,6 +6,24 @@ import scipy.sparse
 import scipy.special
 
 
+def _bell(x):
+    return np.exp(-(x**2)) / np.sqrt(np.pi)
+
+
+def _gaussian(x):
+    return scipy.special.erfc(x) / 2
+
+
+# Methfessel and Paxton (1989), and Marzari, Vanderbilt, De Vita and Payne (1999).
+OCCUPATIONS = {
+    "fermi": lambda x: scipy.special.expit(-x),
+    "gaussian": _gaussian,
+    "mp1": lambda x: _gaussian(x) - x / 2 * _bell(x),
+    "mp2": lambda x: _gaussian(x) + (x**3 / 4 - 7 * x / 8) * _bell(x),
+    "cold": lambda x: _gaussian(x + 0.5**0.5) + _bell(x + 0.5**0.5) / 2**0.5,
+}
+
+
 def hermitian(size, seed, is_complex=True):
     random = np.random.default_rng(seed)
     matrix = random.normal(size=(size, size))
@@ -24,10 +42,10 @@ def chain(size, hopping=-1.0):
     return (bonds + bonds.conj().T).tocsr()
 
 
-def exact(H, S=None, kT=0.03, mu=0.0):
+def exact(H, S=None, kT=0.03, mu=0.0, smearing="fermi"):
     """P and W."""
     levels, vectors = scipy.linalg.eigh(H, S)
-    weighted = vectors * scipy.special.expit((mu - levels) / kT)
+    weighted = vectors * OCCUPATIONS[smearing]((levels - mu) / kT)
     return weighted @ vectors.conj().T, (weighted * levels) @ vectors.conj().T
 
 

@@ -72,6 +72,14 @@ class Dense(unittest.TestCase):
         masked = np.ma.masked_equal(np.eye(2), 0)
         self.assertRaisesRegex(ValueError, "masked", fdgpu.density_matrix, masked)
 
+    def test_the_hint_for_one_triangle_works(self):
+        whole = overlap(4, 1)
+        for T in np.tril(whole), scipy.sparse.triu(whole):
+            with self.assertRaisesRegex(fdgpu.InputError, "S is not .* one triangle") as caught:
+                fdgpu.density_matrix(whole, T)
+            mended = eval(str(caught.exception).rpartition("pass ")[2])
+            assert_close(fdgpu.density_matrix(whole, mended).density, exact(whole, whole)[0])
+
     def test_a_message_names_the_entry_in_any_order(self):
         H = np.eye(3)
         H[0, 2] = np.nan

@@ -1,17 +1,16 @@
-"""Pole sets against the Fermi-Dirac function."""
+"""Pole sets against the occupations that they stand for."""
 
 import dataclasses
 import unittest
 
 import fdgpu
 import numpy as np
-from scipy.special import expit
-from support import assert_close, exact, hermitian
+from support import OCCUPATIONS, assert_close, exact, hermitian
 
 
 def true_error(pole_set):
     x = np.sinh(np.linspace(-np.arcsinh(pole_set.y), 15, 20_001))
-    return np.max(abs(pole_set(x) - expit(-x)))
+    return np.max(abs(pole_set(x) - OCCUPATIONS[pole_set.smearing](x)))
 
 
 class Poles(unittest.TestCase):
@@ -30,6 +29,18 @@ class Poles(unittest.TestCase):
         assert_close(step([-100, -1, 1, 50]), [1, 1, 0, 0], 1.01e-6)
         polynomial = fdgpu.poles(y=100, tol=1e-6, method="chebyshev")
         self.assertRaisesRegex(ValueError, "0 poles", polynomial, 0.0)
+
+    def test_a_set_knows_its_smearing(self):
+        H = hermitian(8, 1)
+        for smearing in OCCUPATIONS:
+            found = fdgpu.poles(y=200, tol=1e-7, smearing=smearing)
+            self.assertEqual(found.smearing, smearing)
+            self.assertLessEqual(true_error(found), 1e-7)
+            self.assertTrue(found.certify().holds)
+            result = fdgpu.density_matrix(H, poles=found, smearing=smearing)
+            assert_close(result.density, exact(H, smearing=smearing)[0])
+        with self.assertRaises(fdgpu.Error):
+            fdgpu.density_matrix(H, poles="table25.txt", smearing="cold")
 
     def test_a_certificate_finds_a_spoilt_set(self):
         good = fdgpu.poles(10, 100)

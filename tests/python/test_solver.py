@@ -12,7 +12,7 @@ from pathlib import Path
 
 import fdgpu
 import numpy as np
-from support import assert_close, exact, hermitian, overlap
+from support import OCCUPATIONS, assert_close, exact, hermitian, overlap
 
 COMMAND = Path(sys.executable).with_name("fdgpu")
 
@@ -41,6 +41,7 @@ class Results(unittest.TestCase):
         expected = json.loads(text)
         del expected["matrix"]
         self.assertEqual(set(result.seconds), set(expected.pop("seconds")))
+        self.assertEqual(result.gap is None, expected.pop("gap") is None)
         for group in "poles", "error_bound":
             record, fields = getattr(result, group), expected.pop(group)
             self.assertEqual(set(record), set(fields))
@@ -94,6 +95,29 @@ class Solving(unittest.TestCase):
         self.assertRaisesRegex(ValueError, "3 blocks", solver.solve_blocks, H, weights=[1])
         self.assertRaisesRegex(ValueError, "0 blocks", solver.solve_blocks, [])
 
+    def test_every_smearing(self):
+        H, S = hermitian(12, 1), overlap(12, 2)
+        solver = fdgpu.Solver(kT=0.3, mu=0.1)
+        for smearing in OCCUPATIONS:
+            solver.configure(smearing=smearing)
+            result = solver.solve(H, S, energy_density=True)
+            self.assertEqual(result.smearing, smearing)
+            assert_close([result.density, result.energy_density], exact(H, S, 0.3, 0.1, smearing))
+
+    def test_a_repeated_orbital_is_dropped(self):
+        H, S, twice = hermitian(5, 1), overlap(5, 2), np.eye(5)[:, [0, 1, 2, 3, 4, 1]]
+        result = fdgpu.density_matrix(twice.T @ H @ twice, twice.T @ S @ twice, overlap_cutoff=1e-8)
+        self.assertEqual(result.dropped, 1)
+        assert_close(twice @ result.density @ twice.T, exact(H, S)[0])
+
+    def test_mu_and_the_gap_are_bracketed(self):
+        H = np.diag([-3.0, -1, 2, 5])
+        gap = fdgpu.density_matrix(H, kT=0, electrons=2).gap
+        self.assertTrue(gap.homo[0] <= -1 <= gap.homo[1] < gap.lumo[0] <= 2 <= gap.lumo[1])
+        metal = fdgpu.density_matrix(H, kT=0.01, electrons=1.5)
+        self.assertTrue(abs(metal.mu + 1) <= metal.error_bound.mu < 1e-6)
+        self.assertIsNone(metal.gap)
+
     def test_each_failure_has_its_exception(self):
         H = np.diag([-1e3, 0.0, 0.0])
         for kind, words, options in [
@@ -102,6 +126,8 @@ class Solving(unittest.TestCase):
             (fdgpu.ArgumentError, "only one", {"tol": 1e-3, "num_poles": 9}),
             (fdgpu.ArgumentError, "range", {"num_poles": 2**32 + 9}),
             (fdgpu.ArgumentError, "band", {"engine": "fast"}),
+            (fdgpu.ArgumentError, "mp1", {"smearing": "mp"}),
+            (fdgpu.ArgumentError, "cutoff", {"overlap_cutoff": -1}),
             (fdgpu.ArgumentError, "pattern", {"entries": "some"}),
             (fdgpu.InputError, "absent.txt", {"poles": "absent.txt"}),
             (fdgpu.CoverageError, "cover", {"poles": fdgpu.poles(6, 10)}),

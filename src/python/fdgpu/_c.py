@@ -1,6 +1,7 @@
 """fdgpu.h for ctypes, which releases the GIL during every call."""
 
 import ctypes
+import functools
 import operator
 import os
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from ctypes import POINTER, c_char_p, c_double, c_int, c_int64, c_size_t, c_void
 from typing import Any
 
 import _fdgpu
+import numpy as np
 
 from ._errors import ArgumentError
 
@@ -16,6 +18,7 @@ ENGINES = ("auto", "lu", "band", "sparse")
 DEVICES = ("auto", "cpu", "cuda")
 ENTRIES = ("all", "pattern")
 METHODS = ("minimax", "step", "contour", "pade", "chebyshev")
+SMEARINGS = ("fermi", "gaussian", "mp1", "mp2", "cold")
 DENSE, CSC = 0, 1
 
 
@@ -52,6 +55,13 @@ class Tagged(ctypes.Structure):
     def __init__(self, **fields: object) -> None:
         super().__init__(struct_size=ctypes.sizeof(self), **fields)
 
+    @classmethod
+    @functools.cache
+    def dtype(cls) -> np.dtype[np.void]:
+        """The same layout for NumPy, which fills many structs at once."""
+        fields = (*Tagged._fields_, *cls._fields_)
+        return np.dtype([(field[0], field[1]) for field in fields], align=True)
+
 
 class Matrix(Tagged):
     _fields_ = (
@@ -64,7 +74,8 @@ class Matrix(Tagged):
 class Block(Tagged):
     _fields_ = (
         ("weight", c_double),
-        *_fields(POINTER(Matrix), "hamiltonian overlap observable density energy_density"),
+        *_fields(c_void_p, "hamiltonian overlap observable density energy_density"),
+        ("group", c_int),
     )
 
 
@@ -75,6 +86,9 @@ class Result(Tagged):
         *_fields(c_double, "band_energy_bound entropy_bound observable_bound pole_error pole_y"),
         *_fields(c_int, "pole_count pole_evaluations engine device"),
         *_fields(c_double, "pole_seconds solve_seconds"),
+        *_fields(c_double, "mu_bound homo_low homo_high lumo_low lumo_high"),
+        ("dropped", c_int64),
+        ("has_gap", c_int),
     )
 
 
@@ -83,11 +97,12 @@ class PoleSet(Tagged):
         *_fields(c_int, "n symmetric"),
         *_fields(c_double, "error y gap"),
         *_fields(c_void_p, "residues poles"),
+        ("smearing", c_int),
     )
 
 
 class PoleRequest(Tagged):
-    _fields_ = (*_fields(c_int, "method n"), *_fields(c_double, "y error gap"))
+    _fields_ = (*_fields(c_int, "method n"), *_fields(c_double, "y error gap"), ("smearing", c_int))
 
 
 class Certificate(Tagged):
@@ -106,8 +121,11 @@ _ON_HANDLE: dict[str, tuple[Any, ...]] = {
     "set_progress": (Progress, c_void_p),
     "set_temperature": (c_double,),
     "set_spin_degeneracy": (c_double,),
+    "set_smearing": (c_int,),
+    "set_overlap_cutoff": (c_double,),
     "set_mu": (c_double,),
     "set_electrons": (c_double,),
+    "set_group_electrons": (c_int, c_void_p),
     "set_tolerance": (c_double,),
     "set_pole_count": (c_int,),
     "set_table": (c_void_p,),
@@ -115,8 +133,10 @@ _ON_HANDLE: dict[str, tuple[Any, ...]] = {
     "set_device": (c_int,),
     "set_gpu": (c_int,),
     "set_threads": (c_int,),
-    "allocate_result": (_matrix, _matrix, c_int, POINTER(_matrix)),
-    "solve_blocks": (c_int, POINTER(Block), POINTER(Result)),
+    "allocate_result": (c_void_p, c_void_p, c_int, POINTER(_matrix)),
+    "solve_blocks": (c_int, c_void_p, POINTER(Result)),
+    "group_result": (c_int, POINTER(Result)),
+    "energy_density": (c_int, c_void_p),
     "table_create": (POINTER(c_void_p),),
     "table_get": (c_void_p, c_int, POINTER(PoleSet)),
     "table_append": (c_void_p, POINTER(PoleSet)),
@@ -147,8 +167,7 @@ def _load() -> ctypes.CDLL:
     try:
         loaded = ctypes.CDLL(str(_fdgpu.find("lib/libfdgpu.so.0")))
     except OSError as error:
-        message = f"fdgpu needs the BLAS, METIS, zlib and OpenMP that it was built with: {error}"
-        raise ImportError(message) from error
+        raise ImportError(f"fdgpu needs the libraries that it was built with: {error}") from error
     for name, (result, *arguments) in _SIGNATURES.items():
         function = getattr(loaded, f"fdgpu_{name}")
         function.restype = result

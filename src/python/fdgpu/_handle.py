@@ -48,10 +48,10 @@ def _exceptions_of_signals(raised: list[BaseException]) -> Iterator[None]:
                 signal.signal(replaced, original)
 
 
-def _warn(text: str) -> None:
+def warn(text: str) -> None:
     """Warns at the line that called into this package."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, SolverWarning, stacklevel=level)
 
@@ -85,7 +85,7 @@ class Handle:
         self._lock.release()
         if kind is None:
             for text in dict.fromkeys(texts):
-                _warn(text)
+                warn(text)
 
     def close(self) -> None:
         with self._lock:

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,11 @@ def copy_array(address: int | None, count: int, dtype: DTypeLike) -> NDArray[Any
 
 
 class View:
-    """An fdgpu_matrix with the arrays that it points into: dense by columns, or CSC."""
+    """fdgpu_matrix structs with the arrays that they point into.
+
+    It holds one matrix as CSC, or one or a stack that is dense by columns. `address` is that of the
+    struct, or an array of those for a stack.
+    """
 
     def __init__(
         self,
@@ -29,10 +34,10 @@ class View:
         indices: NDArray[np.int32] | None = None,
         triangle: int = 0,
     ) -> None:
-        self.values, self.starts, self.indices = values, starts, indices
+        self.values, self.starts, self.indices, self.triangle = values, starts, indices, triangle
         self.is_complex = values.dtype.kind == "c"
-        self.size = len(values) if starts is None else len(starts) - 1
-        self.struct = _c.Matrix(
+        self.size: int = values.shape[-1] if starts is None else len(starts) - 1
+        self._first = _c.Matrix(
             scalar=self.is_complex,
             layout=_c.DENSE if starts is None else _c.CSC,
             triangle=triangle,
@@ -42,6 +47,12 @@ class View:
             indices=None if indices is None else indices.ctypes.data,
             values=values.ctypes.data,
         )
+        self.address: Any = ctypes.addressof(self._first)
+        if values.ndim == 3:
+            steps = np.arange(len(values))
+            self._all = np.frombuffer(bytearray(self._first) * len(values), _c.Matrix.dtype())
+            self._all["values"] = values.ctypes.data + steps * values.strides[0]
+            self.address = self._all.ctypes.data + steps * self._all.itemsize
 
     def to_python(self) -> Any:
         """A dense view's array, or the whole of a lower triangle as CSR, zeros included."""
@@ -61,20 +72,37 @@ def _double_type(name: str, array: NDArray[Any]) -> DTypeLike:
     return np.complex128 if array.dtype.kind == "c" else np.float64
 
 
+def real_numbers(name: str, items: Iterable[Any]) -> NDArray[np.float64]:
+    array = np.asarray(items if isinstance(items, np.ndarray) else list(items))
+    if array.dtype.kind not in "biufO" or array.ndim != 1:
+        raise TypeError(f"{name} must be a sequence of real numbers")
+    return np.ascontiguousarray(array, np.float64)
+
+
+def as_array(name: str, matrix: Any) -> NDArray[Any]:
+    if np.ma.is_masked(matrix):
+        raise InputError(f"{name} has masked entries")
+    return np.asarray(matrix)
+
+
+def as_matrix(name: str, matrix: Any) -> Any:
+    """A square array or sparse matrix."""
+    if type(matrix) is not np.ndarray and not scipy.sparse.issparse(matrix):
+        matrix = as_array(name, matrix)
+    shape = matrix.shape
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise InputError(f"{name} has shape {shape}, but it must be a square matrix")
+    return matrix
+
+
 def is_by_rows(matrix: Any) -> bool:
-    return isinstance(matrix, np.ndarray) and matrix.flags.c_contiguous
+    """Whether an array, or each of a stack, is nearer to C's order than to Fortran's."""
+    return isinstance(matrix, np.ndarray) and abs(matrix.strides[-1]) <= abs(matrix.strides[-2])
 
 
 def view_of(name: str, matrix: Any, transposed: bool) -> View:
-    """A view of the matrix or its transpose. Only a dense one in the right form is not copied."""
-    is_sparse = scipy.sparse.issparse(matrix)
-    if not is_sparse:
-        if np.ma.is_masked(matrix):
-            raise InputError(f"{name} has masked entries")
-        matrix = np.asarray(matrix)
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"{name} has shape {matrix.shape}, but it must be a square matrix")
-    if is_sparse:
+    """A view of a matrix or stack, or its transpose. Only arrays in the right form are uncopied."""
+    if not isinstance(matrix, np.ndarray):
         # SciPy sorts and sums in place, even in astype, so it gets a copy.
         lines = matrix.tocsr(copy=True) if transposed else matrix.tocsc(copy=True)
         lines.sum_duplicates()
@@ -86,8 +114,12 @@ def view_of(name: str, matrix: Any, transposed: bool) -> View:
     if matrix.dtype == object:
         matrix = matrix.astype(complex)
         matrix = matrix if matrix.imag.any() else matrix.real
-    columns = matrix.T if transposed else matrix
-    return View(np.require(columns, _double_type(name, matrix), ["F_CONTIGUOUS", "ALIGNED"]))
+    dtype = _double_type(name, matrix)
+    columns = matrix if transposed else matrix.swapaxes(-1, -2)  # each along the last axis
+    first = columns[0] if columns.ndim == 3 else columns
+    if not (columns.dtype == dtype and columns.flags.aligned and first.flags.c_contiguous):
+        columns = np.array(columns, dtype, order="C")
+    return View(columns.swapaxes(-1, -2))
 
 
 def _fetch(handle: Handle, function: str, *arguments: object) -> View:
@@ -107,36 +139,51 @@ def _fetch(handle: Handle, function: str, *arguments: object) -> View:
         _c.library.fdgpu_matrix_free(pointer)
 
 
-def make_output(handle: Handle, hamiltonian: View, overlap: View | None, entries: str) -> View:
-    """Room for P or W."""
-    size = hamiltonian.size
-    if entries == "all":
-        is_complex = hamiltonian.is_complex or (overlap is not None and overlap.is_complex)
-        return View(np.empty((size, size), complex if is_complex else float, order="F"))
+def _pattern(handle: Handle, hamiltonian: View, overlap: View | None) -> View:
     # SciPy reads a missing entry as zero, so the occupations must be there even where H has none.
+    size = hamiltonian.size
     overlap = overlap or View(
         np.ones(size), np.arange(size + 1, dtype=np.int64), np.arange(size, dtype=np.int32)
     )
     pattern = _c.ENTRIES.index("pattern")
-    return _fetch(handle, "allocate_result", hamiltonian.struct, overlap.struct, pattern)
+    return _fetch(handle, "allocate_result", hamiltonian.address, overlap.address, pattern)
 
 
-def output_like(view: View, hamiltonian: Any, transposed: bool) -> Any:
-    """P or W, if sparse then of the same kind as H where that is CSR, CSC or COO."""
-    matrix = view.to_python()
-    matrix = matrix.T if transposed else matrix
-    if not scipy.sparse.issparse(matrix):
-        return matrix
-    if isinstance(hamiltonian, scipy.sparse.spmatrix):
-        matrix = scipy.sparse.csr_matrix(matrix)
-    form = getattr(hamiltonian, "format", None)
-    return matrix.asformat(form if form in ("csc", "coo") else "csr")
+class Form:
+    """What P and W of one matrix or stack look like. It keeps no hold on H or S."""
+
+    def __init__(self, given: Any, hamiltonian: View, overlap: View | None) -> None:
+        self.transposed = is_by_rows(given)
+        self._shape = given.shape
+        is_complex = hamiltonian.is_complex or (overlap is not None and overlap.is_complex)
+        self._dtype = complex if is_complex else float
+        self._is_spmatrix = isinstance(given, scipy.sparse.spmatrix)
+        self._format = getattr(given, "format", None)
+        self._pattern: View | None = None
+
+    def keep_to_pattern(self, handle: Handle, hamiltonian: View, overlap: View | None) -> None:
+        self._pattern = _pattern(handle, hamiltonian, overlap)
+
+    def allocate(self) -> View:
+        if (like := self._pattern) is None:
+            return View(np.empty(self._shape, self._dtype).swapaxes(-1, -2))
+        return View(np.empty_like(like.values), like.starts, like.indices, like.triangle)
+
+    def to_python(self, view: View) -> Any:
+        """P or W, if sparse then of the same kind as H where that is CSR, CSC or COO."""
+        matrix = view.to_python()
+        if self._pattern is None:
+            return matrix.swapaxes(-1, -2) if self.transposed else matrix
+        matrix = matrix.T if self.transposed else matrix
+        if self._is_spmatrix:
+            matrix = scipy.sparse.csr_matrix(matrix)
+        return matrix.asformat(self._format if self._format in ("csc", "coo") else "csr")
 
 
 def read_matrix(path: str | os.PathLike[str]) -> Any:
-    """Reads a Hermitian matrix from Matrix Market or ELSI's CSC, plain or gzip.
+    """Reads a Hermitian matrix from a file in any format that the fdgpu command reads.
 
-    Returns a NumPy array from a file in array format, and else a `scipy.sparse.csr_array`.
+    Returns a NumPy array from a dense format, and else a `scipy.sparse.csr_array`.
     """
     with Handle() as handle:
         return _fetch(handle, "read_matrix", _c.file_name(path)).to_python()

@@ -16,6 +16,8 @@ from ._handle import Handle
 from ._matrices import copy_array
 from ._results import Record
 
+Smearing = Literal["fermi", "gaussian", "mp1", "mp2", "cold"]
+
 _PATH_CAPACITY = 4096
 
 
@@ -33,7 +35,7 @@ class Certificate(Record):
 
 @dataclass(frozen=True, eq=False)
 class PoleSet:
-    """|1/(1 + e^x) - sum(residues / (x - poles))| <= error for x >= -y.
+    """|f(x) - sum(residues / (x - poles))| <= error for x >= -y, where `smearing` names f.
 
     If `symmetric`, that holds only up to x = y. With a positive `gap`, the set approximates the
     step function where |x| >= gap. Real poles come first, then conjugate pairs side by side.
@@ -46,6 +48,7 @@ class PoleSet:
     poles: NDArray[np.complex128] = field(repr=False)
     gap: float = 0.0
     symmetric: bool = False
+    smearing: str = "fermi"
 
     def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
         """The approximation at real x."""
@@ -86,6 +89,7 @@ class PoleSet:
             gap=self.gap,
             residues=residues.ctypes.data,
             poles=places.ctypes.data,
+            smearing=_c.choice("smearing", self.smearing, _c.SMEARINGS),
         )
 
 
@@ -110,9 +114,8 @@ def _copy_set(handle: Handle, table: ctypes.c_void_p, index: int) -> PoleSet:
     handle.call("table_get", table, index, found)
     residues = copy_array(found.residues, found.n, np.complex128)
     places = copy_array(found.poles, found.n, np.complex128)
-    return PoleSet(
-        found.n, found.error, found.y, residues, places, found.gap, bool(found.symmetric)
-    )
+    symmetric, smearing = bool(found.symmetric), _c.SMEARINGS[found.smearing]
+    return PoleSet(found.n, found.error, found.y, residues, places, found.gap, symmetric, smearing)
 
 
 def set_table(handle: Handle, source: str | os.PathLike[str] | PoleSet | Iterable[PoleSet]) -> None:
@@ -136,10 +139,12 @@ def poles(
     *,
     method: Literal["minimax", "step", "contour", "pade", "chebyshev"] = "minimax",
     gap: float | None = None,
+    smearing: Smearing = "fermi",
 ) -> PoleSet:
     """The set that two of `num_poles`, `y` and `tol` determine; for `y` and `tol`, the smallest.
 
     `y` is (mu - lowest level)/kT. "step" needs a `gap`. "chebyshev" has an error but no poles.
+    Only "minimax" takes another `smearing`.
     """
     if [num_poles, y, tol].count(None) != 1:
         raise ArgumentError("give exactly two of num_poles, y and tol")
@@ -151,6 +156,7 @@ def poles(
         y=y or 0,
         error=tol or 0,
         gap=gap or 0,
+        smearing=_c.choice("smearing", smearing, _c.SMEARINGS),
     )
     with Handle() as handle, _table(handle) as table:
         handle.call_long("table_compute", table, request)
