@@ -3,9 +3,9 @@
 #include <math.h>
 
 /* In kT: the step of the scan for a mu, a fiftieth of a lobe of the occupation; and the distance
- * beyond which a level counts as across a gap, where the Gaussian's tail is 1e-5. */
+ * within which a root is the guide's own, slightly moved. */
 static const double scan_step = 0.02;
-static const double gap_distance = 3;
+static const double same_lobe = 0.5;
 
 double fd_thermal_tail(fdgpu_smearing smearing, double kT, double distance)
 {
@@ -128,13 +128,15 @@ double fd_levels_mu(const fd_levels *levels, double electrons, double tolerance)
     const double origin = fd_guide_mu(levels, electrons, 1e-17 * levels->kT);
     const content start = content_at(levels, levels->smearing, electrons, origin);
     const double excess = start.whole + start.tails;
-    if (levels->smearing == fd_guide(levels->smearing) || levels->kT == 0 || excess == 0 ||
-        (fmin(start.below, start.above) > gap_distance * levels->kT && fabs(excess) <= tolerance)) {
+    if (levels->smearing == fd_guide(levels->smearing) || levels->kT == 0 || excess == 0) {
         return origin;
     }
+    const bool will_do = fmin(start.below, start.above) > FD_COLD_CLEARANCE * levels->kT &&
+                         fabs(excess) <= tolerance;
+    const double range = will_do ? same_lobe : 2 * FD_EMPTY_DISTANCE;
     const double step = scan_step * levels->kT;
     double nearest = INFINITY;
-    for (int cell = 0; cell * scan_step < 2 * FD_EMPTY_DISTANCE && isinf(nearest); cell++) {
+    for (int cell = 0; cell * scan_step < range && isinf(nearest); cell++) {
         for (int side = -1; side <= 1; side += 2) {
             double inner = side * cell * step;
             double outer = side * (cell + 1) * step;

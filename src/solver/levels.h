@@ -22,6 +22,11 @@ double fd_tail_distance(fdgpu_smearing smearing, double tail);
 /* How far outside the spectrum, in kT, mu lies for an empty or a full channel: e^-40 = 4e-18. */
 #define FD_EMPTY_DISTANCE 40.0
 
+/* In a gap, cold smearing adds electrons on both sides, so that its count has no root there. The
+ * guide's mu is taken all the same if no level lies within this many kT of it, and the count is
+ * within the tolerance for each level. */
+#define FD_COLD_CLEARANCE 2.5
+
 /* A gap is reported if no level lies within this many kT of mu. */
 #define FD_GAP_CLEARANCE 2.0
 

@@ -72,6 +72,21 @@ static double clearance_at(const fd_search *search, double mu)
     return search->has_counted ? fd_clearance(&search->counts.plain, mu) : 0;
 }
 
+static bool is_cold_gap(const fd_search *search)
+{
+    const fd_options *options = search->group.options;
+    return options->smearing == FDGPU_SMEARING_COLD && search->is_located &&
+           search->location.fills_gap &&
+           clearance_at(search, search->evaluation.mu) > FD_COLD_CLEARANCE * options->kT &&
+           fabs(fd_excess(search)) <= options->tolerance * search->group.filling.capacity;
+}
+
+bool fd_rests_in_gap(const fd_search *search)
+{
+    return is_cold_gap(search) || (search->is_located && fd_is_flat(search) &&
+                                   fabs(fd_excess(search)) <= fd_count_noise(search));
+}
+
 static fd_mu_error mu_error_for(const fd_search *search, double miscount)
 {
     const fd_options *options = search->group.options;
@@ -157,7 +172,7 @@ static bool raises_demand(fd_search *search)
     }
     bool is_raised = fd_demand_for_energy(group, fd_search_occupied(search),
                                           least_knee_in_use(search), false, &search->demand);
-    if (seeks_mu(search) && (search->is_located || !fd_is_flat(search))) {
+    if (seeks_mu(search) && (search->is_located || !fd_is_flat(search)) && !is_cold_gap(search)) {
         const fd_mu_error error = poles_mu_error(search);
         is_raised |= fd_demand_for_mu(group->options, search->approximant.scaled.error,
                                       last->electrons.rounding / group->filling.capacity / 4,

@@ -54,6 +54,10 @@ double fd_count_noise(const fd_search *search);
 /* Whether the count is flat in mu, as far as the approximation can tell. */
 bool fd_is_flat(const fd_search *search);
 
+/* Whether the last evaluation lies in a gap, and there is as near to the count as the smearing lets
+ * the approximation tell. */
+bool fd_rests_in_gap(const fd_search *search);
+
 /* For the last evaluation of a solve with an electron count. */
 fd_mu_error fd_search_mu_error(const fd_search *search);
 

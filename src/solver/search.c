@@ -92,15 +92,17 @@ static fdgpu_status solve_outside(fd_search *search, fd_side side, fd_mu_error *
     FD_TRY(fd_edge_distance(group, edges, side, origin, edges->scale / 4, 1.5, &distance));
     const double half_gap = fmax(FD_EMPTY_DISTANCE * group->options->kT, edges->scale / 4);
     const double mu = origin + fd_outward(side) * (distance + half_gap);
+    const double kT = group->options->kT;
+    const double claimed = kT > 0 ? FD_EMPTY_DISTANCE * kT : half_gap; /* any such mu will do */
     search->electrons = side == FD_BELOW_SPECTRUM ? 0 : group->filling.capacity;
-    FD_TRY(side == FD_BELOW_SPECTRUM ? fd_probe_empty(search, mu, half_gap)
+    FD_TRY(side == FD_BELOW_SPECTRUM ? fd_probe_empty(search, mu, claimed)
                                      : settle_at(search, mu, half_gap));
     /* The exact occupations lie between these and whole numbers. */
-    const double tail = fd_thermal_tail(group->options->smearing, group->options->kT, half_gap);
-    const double size = fabs(mu) + half_gap + group->options->kT;
+    const double tail = fd_thermal_tail(group->options->smearing, kT, claimed);
+    const double size = fabs(mu) + half_gap + kT;
     *mu_error = (fd_mu_error){.occupation = tail,
                               .band_energy = tail * size * group->filling.capacity,
-                              .entropy = fd_activity_across(group, half_gap),
+                              .entropy = fd_activity_across(group, claimed),
                               .energy_size = size};
     return FDGPU_OK;
 }

@@ -141,6 +141,15 @@ static move halve_or_stride(walk *w, double direction)
     return (move){GO_ON, here + direction * w->stride};
 }
 
+/* Whether the guide's root is known to a tenth of the scan's step, even with poles that must still
+ * get better. The Gaussian's slope is twice its entropy. */
+static bool has_firm_guide(const fd_search *search)
+{
+    const fd_estimate *fitted = search->evaluation.fitted;
+    return fd_bound(fitted[FD_GUIDE_COUNT]) < scan_step / 10 * 2 * fitted[FD_GUIDE_ENTROPY].value &&
+           !fd_rests_in_gap(search);
+}
+
 static move next_move(walk *w)
 {
     const fd_search *search = w->search;
@@ -177,7 +186,9 @@ static move next_move(walk *w)
     if (has_root && predicted > w->low && predicted < w->high &&
         !(has_stalled && (isfinite(w->high - w->low) || w->stalls > 2))) {
         const bool is_near =
-            w->by_guide && fabs(predicted - here) <= fd_model_range(options) * options->kT / 2;
+            w->by_guide &&
+            fabs(predicted - here) <=
+                (has_firm_guide(search) ? fd_model_range(options) / 2 : scan_step) * options->kT;
         return (move){is_near ? ARRIVED : GO_ON, predicted};
     }
     return halve_or_stride(w, direction);
@@ -207,7 +218,8 @@ static fdgpu_status converge(walk *w, move *last)
 {
     for (;;) {
         *last = next_move(w);
-        const bool is_done = last->verdict == ARRIVED && (w->by_guide || !w->search->is_stale);
+        const bool is_done = last->verdict == ARRIVED &&
+                             (!w->search->is_stale || (w->by_guide && has_firm_guide(w->search)));
         if (is_done || last->verdict == LOST || w->search->evaluations >= MOST_EVALUATIONS) {
             return FDGPU_OK;
         }
@@ -270,12 +282,7 @@ static fdgpu_status walk_from(fd_search *search, double mu, move *last)
         return FDGPU_OK;
     }
     w = start;
-    search->is_guided = search->is_located && fd_is_flat(search) &&
-                        fabs(fd_excess(search)) <= fd_count_noise(search);
-    while (search->is_guided && search->is_stale) {
-        FD_TRY(step_to(&w, search->evaluation.mu));
-        search->is_guided = fabs(fd_excess(search)) <= fd_count_noise(search);
-    }
+    search->is_guided = !search->is_stale && fd_rests_in_gap(search);
     return search->is_guided ? FDGPU_OK : reach_nearest_root(&w, last->mu, last);
 }
 

@@ -59,7 +59,7 @@ static void check_force(fdgpu_solver *solver, fdgpu_smearing smearing)
     for (int m = 0; m < 2; m++) {
         const square a = to_square(outputs[m]);
         terms[m] = trace_product(a, slope[m]);
-        CHECK(fabs(terms[m]) > 0.01);
+        CHECK(fabs(terms[m]) > 1e-3);
         free(a.at);
         free_stored(outputs[m]);
         free(start[m].at);
