@@ -15,6 +15,7 @@ typedef struct {
     fdgpu_table *table;
     double seconds[DRAWS];
     int count;
+    double knee; /* of every request */
 } timings;
 
 /* The median of a few runs. Returns the number of poles, or 0 for a request out of range. */
@@ -24,7 +25,8 @@ static int time_request(timings *work, fdgpu_pole_request request, double *secon
     int n = 0;
     for (int i = 0; i < REPEATS; i++) {
         const double start = fd_seconds();
-        const fdgpu_status status = fd_table_compute(work->solver, work->table, &request);
+        const fdgpu_status status =
+            fd_table_compute_weighted(work->solver, work->table, &request, work->knee);
         samples[i] = fd_seconds() - start;
         require(work->solver, status == FDGPU_ERROR_ARGUMENT ? FDGPU_OK : status);
         n = status == FDGPU_OK ? fd_table_set(work->table, 0)->n : 0;
@@ -65,6 +67,22 @@ static void time_solver_requests(timings *work, fdgpu_method method, const char 
         }
     }
     report(work, name, "20 ms");
+}
+
+static void time_smearings(timings *work, double y, double error, const char *target)
+{
+    static const double knees[] = {8, INFINITY};
+    for (fdgpu_smearing smearing = 0; fd_is_smearing(smearing); smearing++) {
+        for (int i = 0; i < 2; i++) {
+            work->knee = knees[i];
+            const fdgpu_pole_request request = {.y = y, .error = error, .smearing = smearing};
+            const int n = time_request(work, request, &work->seconds[work->count++]);
+            char name[64];
+            snprintf(name, sizeof name, "%s, y = %g, error %g, knee %g: n = %d",
+                     fd_smearing_name(smearing), y, error, work->knee, n);
+            report(work, name, target);
+        }
+    }
 }
 
 /* Refusals too, which need the nearest request in range. */
@@ -113,6 +131,7 @@ static void time_tables(timings *work)
 int main(void)
 {
     static timings work;
+    work.knee = INFINITY;
     omp_set_num_threads(1);
     require(NULL, fdgpu_create(&work.solver));
     require(work.solver, fd_table_create(work.solver, &work.table));
@@ -121,6 +140,8 @@ int main(void)
              (fdgpu_pole_request){.y = 1000, .error = 1e-7});
     time_solver_requests(&work, FDGPU_METHOD_MINIMAX, "minimax, as a solve asks, n <= 40");
     time_solver_requests(&work, FDGPU_METHOD_STEP, "step, as a solve asks, n <= 40");
+    time_smearings(&work, 1000, 1e-8, "50 ms");
+    time_smearings(&work, 1e6, 1e-8, "");
     time_whole_range(&work);
     time_certificate(&work);
     time_one(&work, "contour, y = 1e5, error 1e-10",

@@ -1,5 +1,6 @@
 /* fdgpu poles: makes a pole table, or measures one. */
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "cli/options.h"
@@ -9,16 +10,17 @@
 static const char help[] =
     "Usage: fdgpu poles (two of --num-poles N, --y Y, --tol EPS) [options]\n"
     "       fdgpu poles --num-poles N [options]\n"
-    "       fdgpu poles --check FILE [--plot FILE] [--json]\n"
+    "       fdgpu poles --check FILE [--smearing S] [--plot FILE] [--json]\n"
     "       fdgpu poles --tables FOLDER\n"
     "\n"
-    "Prints residues w and poles z with |1/(1 + e^x) - sum w/(x - z)| <= EPS for x >= -Y,\n"
-    "where x = (E - mu)/kT. Any two of N, Y and EPS give the third; Y and EPS give the\n"
-    "fewest poles. N alone gives a set for each EPS = 1e-2, 1e-3, ..., 1e-13.\n"
+    "Prints residues w and poles z with |f(x) - sum w/(x - z)| <= EPS for x >= -Y, where\n"
+    "x = (E - mu)/kT and f is the occupation. Any two of N, Y and EPS give the third; Y and\n"
+    "EPS give the fewest poles. N alone gives a set for each EPS = 1e-2, 1e-3, ..., 1e-13.\n"
     "\n"
     "  --num-poles N    up to 100 for minimax and step; a conjugate pair counts as two\n"
     "  --y Y            (mu - lowest level)/kT, at least 1\n"
     "  --tol EPS        the error, from 1e-13 to 0.1\n"
+    "  --smearing S     f: fermi (the default), or from EPS = 1e-12 on gaussian, mp1, mp2, cold\n"
     "  --method M       minimax (the default), step, contour, pade or chebyshev\n"
     "  --gap D          for step: the step function is fitted where |x| >= D\n"
     "  --output FILE    write the table there, and only a summary to standard output\n"
@@ -31,6 +33,7 @@ static const char help[] =
     "Examples:\n"
     "  fdgpu poles --y 1000 --tol 1e-7\n"
     "  fdgpu poles --num-poles 25 --output table25.txt\n"
+    "  fdgpu poles --smearing cold --y 1000 --tol 1e-8 --output cold.txt\n"
     "  fdgpu poles --check table25.txt\n"
     "  fdgpu poles --method contour --num-poles 100 --y 1000 --output contour.txt\n"
     "  fdgpu poles --method step --gap 7.52 --num-poles 25 --y 1000\n";
@@ -38,9 +41,21 @@ static const char help[] =
 static const char *const method_names[] = {"minimax", "step", "contour", "pade", "chebyshev", NULL};
 
 /* Those up to OUTPUT describe a table to be made. */
-enum { COUNT, Y, TOLERANCE, METHOD, GAP, OUTPUT, PLOT, JSON, CHECK, TABLES, DEVICE, OPTION_COUNT };
-
-enum { LARGEST_TABLE = 100 };
+enum {
+    COUNT,
+    Y,
+    TOLERANCE,
+    METHOD,
+    GAP,
+    OUTPUT,
+    SMEARING,
+    PLOT,
+    JSON,
+    CHECK,
+    TABLES,
+    DEVICE,
+    OPTION_COUNT
+};
 
 typedef struct {
     const cli_option *options;
@@ -69,7 +84,8 @@ static int check_values(const cli_option *options)
     }
     if (options[TOLERANCE].given && options[TOLERANCE].number == 0) {
         return CLI_FAIL(CLI_USAGE,
-                        "error = 0 is too small: the nearest request in range has error = 1e-13");
+                        "error = 0 is too small: the nearest request in range has error = %s",
+                        options[SMEARING].integer == FDGPU_SMEARING_FERMI ? "1e-13" : "1e-12");
     }
     if (options[GAP].given && options[GAP].number <= 0) {
         return CLI_FAIL(CLI_USAGE, "--gap must be positive");
@@ -109,38 +125,6 @@ static int check_options(const cli_option *options)
     return options[CHECK].given || options[TABLES].given ? CLI_DONE : check_request(options);
 }
 
-/* Writes nothing for an n that has no set. */
-static fdgpu_status write_decades(fdgpu_solver *solver, const char *path, int n, int *written)
-{
-    fdgpu_table *table = NULL;
-    fdgpu_output *output = NULL;
-    fdgpu_status status = fdgpu_table_create(solver, &table);
-    status = status ? status : fdgpu_table_compute_decades(solver, table, n);
-    if (status == FDGPU_OK && fdgpu_table_count(table) > 0) {
-        status = fdgpu_output_open(solver, path, &output);
-        status = status ? status : fdgpu_write_table(solver, output, table);
-        status = status ? status : fdgpu_output_commit(solver, 1, &output);
-        ++*written;
-    }
-    fdgpu_output_free(output);
-    fdgpu_table_free(table);
-    return status;
-}
-
-static int write_tables(fdgpu_solver *solver, const char *folder)
-{
-    int written = 0;
-    for (int n = 1; n <= LARGEST_TABLE; n++) {
-        char path[PATH_MAX];
-        if (snprintf(path, sizeof path, "%s/table%d.txt", folder, n) >= (int)sizeof path) {
-            return CLI_FAIL(CLI_USAGE, "the name of the folder is too long");
-        }
-        CLI_TRY(cli_check(solver, write_decades(solver, path, n, &written)));
-    }
-    printf("wrote %d tables to %s\n", written, folder);
-    return CLI_DONE;
-}
-
 static bool prints_table(const cli_option *options)
 {
     if (options[OUTPUT].given) {
@@ -170,11 +154,44 @@ static int open_files(fdgpu_solver *solver, poles_job *job)
     return CLI_DONE;
 }
 
+/* With --check, --smearing says what the table is expected to be for. */
+static int read_table(fdgpu_solver *solver, poles_job *job)
+{
+    const cli_option *expected = &job->options[SMEARING];
+    CLI_TRY(cli_check(solver, fdgpu_read_table(solver, job->input, &job->table)));
+    for (int i = 0; expected->given && i < fdgpu_table_count(job->table); i++) {
+        fdgpu_pole_set set = FDGPU_POLE_SET_INIT;
+        CLI_TRY(cli_check(solver, fdgpu_table_get(solver, job->table, i, &set)));
+        if (set.gap == 0 && (int)set.smearing != expected->integer) {
+            const char *name = cli_smearing_names[expected->integer];
+            return CLI_FAIL(CLI_USAGE,
+                            "block %d is for %s smearing, not %s: a block for that follows the "
+                            "line 'smearing %s'",
+                            i + 1, cli_smearing_names[set.smearing], name, name);
+        }
+    }
+    return CLI_DONE;
+}
+
+/* Down to the first error that is out of range. */
+static int compute_smeared_decades(fdgpu_solver *solver, fdgpu_table *table,
+                                   fdgpu_pole_request request)
+{
+    fdgpu_status status = FDGPU_OK;
+    for (int decade = 2; status == FDGPU_OK; decade++) {
+        request.error = 1 / pow(10, decade);
+        status = fdgpu_table_compute(solver, table, &request);
+    }
+    return status == FDGPU_ERROR_ARGUMENT && fdgpu_table_count(table) > 0
+               ? CLI_DONE
+               : cli_check(solver, status);
+}
+
 static int obtain_table(fdgpu_solver *solver, poles_job *job)
 {
     const cli_option *options = job->options;
     if (options[CHECK].given) {
-        return cli_check(solver, fdgpu_read_table(solver, job->input, &job->table));
+        return read_table(solver, job);
     }
     CLI_TRY(cli_check(solver, fdgpu_table_create(solver, &job->table)));
     fdgpu_pole_request request = FDGPU_POLE_REQUEST_INIT;
@@ -183,8 +200,12 @@ static int obtain_table(fdgpu_solver *solver, poles_job *job)
     request.y = options[Y].number;
     request.error = options[TOLERANCE].number;
     request.gap = options[GAP].number;
+    request.smearing = (fdgpu_smearing)options[SMEARING].integer;
     if (!wants_decades(options)) {
         return cli_check(solver, fdgpu_table_compute(solver, job->table, &request));
+    }
+    if (request.smearing != FDGPU_SMEARING_FERMI) {
+        return compute_smeared_decades(solver, job->table, request);
     }
     CLI_TRY(cli_check(solver, fdgpu_table_compute_decades(solver, job->table, request.n)));
     if (fdgpu_table_count(job->table) == 0) {
@@ -279,6 +300,7 @@ static int run(fdgpu_solver *solver, int count, char **arguments)
         [Y] = {.name = "--y", .kind = CLI_NUMBER},
         [TOLERANCE] = {.name = "--tol", .kind = CLI_NUMBER},
         [METHOD] = {.name = "--method", .kind = CLI_CHOICE, .choices = method_names},
+        [SMEARING] = {.name = "--smearing", .kind = CLI_CHOICE, .choices = cli_smearing_names},
         [GAP] = {.name = "--gap", .kind = CLI_NUMBER},
         [OUTPUT] = {.name = "--output", .kind = CLI_TEXT},
         [PLOT] = {.name = "--plot", .kind = CLI_TEXT},
@@ -291,7 +313,7 @@ static int run(fdgpu_solver *solver, int count, char **arguments)
     CLI_TRY(check_options(options));
     CLI_TRY(cli_check(solver, fdgpu_set_device(solver, (fdgpu_device)options[DEVICE].integer)));
     if (options[TABLES].given) {
-        return write_tables(solver, options[TABLES].text);
+        return cli_write_pole_tables(solver, options[TABLES].text);
     }
     poles_job job = {.options = options};
     const int status = run_job(solver, &job);

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cli/options.h"
 #include "cli/poles_report.h"
 
 enum { POINTS = 4000, MOST_SETS = 16 };
@@ -33,8 +34,8 @@ static void lay_points(const fdgpu_pole_set *set, double *x)
 
 static int trace(fdgpu_solver *solver, const fdgpu_pole_set *set, bool as_size, curves *drawn)
 {
-    snprintf(drawn->label, sizeof drawn->label, "n = %d, error %.3g, y = %.4g", set->n, set->error,
-             set->y);
+    snprintf(drawn->label, sizeof drawn->label, "%s, n = %d, error %.3g, y = %.4g",
+             set->gap > 0 ? "step" : cli_smearing_names[set->smearing], set->n, set->error, set->y);
     lay_points(set, drawn->x);
     CLI_TRY(cli_check(solver, fdgpu_residual(solver, set, POINTS, drawn->x, drawn->residual)));
     for (int i = 0; as_size && i < POINTS; i++) {

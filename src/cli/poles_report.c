@@ -2,6 +2,7 @@
 #include "cli/poles_report.h"
 
 #include "cli/json.h"
+#include "cli/options.h"
 
 static const char *verdict(const fdgpu_certificate *certificate)
 {
@@ -27,6 +28,9 @@ static void print_set(const cli_measured_set *measured, const char *prefix)
     }
     if (set->gap > 0) {
         printf(", step function with gap %g", set->gap);
+    }
+    if (set->smearing != FDGPU_SMEARING_FERMI) {
+        printf(", %s smearing", cli_smearing_names[set->smearing]);
     }
     putchar('\n');
 }
@@ -66,6 +70,7 @@ static void print_json_set(cli_json *json, const cli_measured_set *measured)
     cli_json_number(json, "y", set->y);
     cli_json_number(json, "gap", set->gap);
     cli_json_boolean(json, "symmetric", set->symmetric);
+    cli_json_text(json, "smearing", cli_smearing_names[set->smearing]);
     if (set->poles) {
         cli_json_open(json, "certificate", '{');
         cli_json_number(json, "error", certificate->error);

@@ -1,4 +1,4 @@
-/* What `fdgpu poles` shows of a table: a summary, JSON and a plot. */
+/* What `fdgpu poles` puts out: a summary, JSON, a plot and the installed tables. */
 #ifndef FD_CLI_POLES_REPORT_H
 #define FD_CLI_POLES_REPORT_H
 
@@ -23,5 +23,7 @@ void cli_print_pole_summary(const cli_pole_report *report, const char *prefix);
 void cli_print_pole_json(const cli_pole_report *report);
 
 int cli_plot_poles(fdgpu_solver *solver, const cli_plot *plot, const cli_pole_report *report);
+
+int cli_write_pole_tables(fdgpu_solver *solver, const char *folder);
 
 #endif

@@ -1,11 +1,12 @@
-/* Reads pole tables: blocks of a line "n error y" and n lines "Re w  Im w  Re z  Im z". The
- * comments
- * "# domain symmetric" and "# gap <delta>" mark the block that follows. */
+/* Reads pole tables: blocks of a line "n error y" and n lines "Re w  Im w  Re z  Im z". The line
+ * "smearing <name>" and the comments "# domain symmetric" and "# gap <delta>" mark the block that
+ * follows. */
 #include <inttypes.h>
 #include <math.h>
 
 #include "base/memory.h"
 #include "io/fields.h"
+#include "poles/smearing.h"
 #include "poles/table.h"
 
 /* All minimax sets together are 1200. */
@@ -50,6 +51,22 @@ static fdgpu_status read_mark(table_reader *reader, const char *comment)
     }
     reader->first_line = text->line;
     return FDGPU_OK;
+}
+
+static fdgpu_status read_smearing(table_reader *reader, const char *name)
+{
+    const fd_text *text = &reader->text;
+    for (fdgpu_smearing smearing = 0; fd_is_smearing(smearing); smearing++) {
+        const char *rest = fd_match(name, fd_smearing_name(smearing));
+        if (rest && strchr("\n#%!", *fd_skip_blanks(rest))) {
+            reader->set.smearing = smearing;
+            reader->first_line = text->line;
+            return FDGPU_OK;
+        }
+    }
+    return FD_REFUSE(text->source, text->line,
+                     "the smearing must be fermi, gaussian, mp1, mp2 or cold, not '%s'",
+                     fd_quote(name, "").text);
 }
 
 static fdgpu_status begin_set(table_reader *reader, const double *numbers)
@@ -111,6 +128,10 @@ static fdgpu_status read_line(table_reader *reader)
 {
     const fd_text *text = &reader->text;
     const bool is_inside = reader->set.n > 0;
+    const char *smearing = after_word(fd_skip_blanks(text->next), "smearing");
+    if (smearing) {
+        return is_inside ? refuse_short(reader, text->line) : read_smearing(reader, smearing);
+    }
     double numbers[4] = {0, 0, 0, 0};
     fd_fields fields;
     const char *next = fd_scan_fields(&text->powers, text->next, numbers, 4, &fields);
@@ -157,6 +178,7 @@ static fdgpu_status read_lines(table_reader *reader)
 
 fdgpu_status fdgpu_read_table(fdgpu_solver *solver, const char *path, fdgpu_table **table)
 {
+    FD_OWN_ARITHMETIC;
     if (table) {
         *table = NULL;
     }

@@ -1,8 +1,10 @@
-/* Writes pole tables as the paper's companion program does, with marks as comments. */
+/* Writes pole tables as the paper's companion program does, with marks as comments. The mark
+ * of a smearing is no comment, so that a reader who does not know it refuses the table. */
 #include <stdio.h>
 #include <string.h>
 
 #include "io/output.h"
+#include "poles/smearing.h"
 #include "poles/table.h"
 
 enum { LONGEST_ROW = 256 };
@@ -30,7 +32,11 @@ static fdgpu_status write_set(fdgpu_solver *solver, fdgpu_output *output, const 
     if (set->gap > 0) {
         FD_TRY(write_row(solver, output, "# gap ", 1, &set->gap));
     }
-    char start[16];
+    char start[32];
+    if (set->smearing != FDGPU_SMEARING_FERMI) {
+        snprintf(start, sizeof start, "smearing %s\n", fd_smearing_name(set->smearing));
+        FD_TRY(write_row(solver, output, start, 0, NULL));
+    }
     snprintf(start, sizeof start, "%d ", set->n);
     FD_TRY(write_row(solver, output, start, 2, (const double[]){set->error, set->y}));
     for (int i = 0; i < 2 * set->n; i += 2) {
@@ -52,6 +58,7 @@ static fdgpu_status write_sets(fdgpu_solver *solver, fdgpu_output *output, const
 
 fdgpu_status fdgpu_write_table(fdgpu_solver *solver, fdgpu_output *output, const fdgpu_table *table)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_output_check(solver, output));
     FD_TRY(fd_check_table(solver, table));

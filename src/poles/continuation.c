@@ -8,7 +8,6 @@
  * be. */
 #include "base/memory.h"
 #include "poles/path.h"
-#include "poles/smearing.h"
 
 enum { MOST_ATTEMPTS = 1000 };
 
@@ -25,15 +24,16 @@ static const double path_tolerance = 1e-2;
 /* A Newton step on the noise of plain doubles has a second-order term of up to 1e-11. */
 static const double accurate_below = 1e-9;
 
-/* Enough for the extrema at the greatest error, which are far apart, and at the least. */
-enum { SEED_DENSITY = 4, CHECK_DENSITY = 16 };
+/* A quarter of the certificate's: two or three cells between neighbouring extrema. */
+enum { CHECK_DENSITY = 16 };
 
-/* For each route. The first took the fewest strides of those from 0.0003 to 0.2; from 0.003 down,
- * the nodes lose their extrema. Cold smearing is lopsided by itself. */
+/* For each route. From 0.05 to 0.2 the number of strides is about the same; from 0.03 down, the
+ * nodes begin to lose their extrema. Cold smearing is lopsided by itself. */
 static const double odd_pinches[FD_ROUTES] = {0.1, 0.2, 0.06, 0.14, 0.08};
 static const double cold_pinches[FD_ROUTES] = {1, 0.6, 0.8, 0.45, 0.9};
 
-/* The level times the knee stays this many times above the rounding of x r. */
+/* The level times the knee stays this many times above the rounding of x r, so that rounding
+ * keeps well within the deviation at which Remez's iteration moves its nodes. */
 static const double rounding_clearance = 10;
 
 typedef struct {
@@ -68,84 +68,25 @@ static fdgpu_status fail_to_converge(const journey *trip)
                    trip->goal->n, trip->path.fit.level);
 }
 
-/* A gap of log(2 / level) keeps the step function within level / 2 of the Fermi-Dirac function, so
- * the residual keeps its oscillations. The scan finds where they are. */
-static fdgpu_status seed_fermi_dirac(journey *trip)
+static fdgpu_status start_fermi_dirac(journey *trip)
 {
-    fd_iterate *fit = &trip->path.fit;
-    const int n = trip->goal->n;
-    const double level = trip->goal->greatest_level;
-    fd_zolotarev(n, level, log(2 / level), fit);
-    fit->gap = 0;
-    fd_extrema extrema;
-    const fdgpu_status status =
-        fd_find_extrema(trip->solver, trip->device, fd_iterate_rational(fit),
-                        fd_iterate_domain(fit), SEED_DENSITY, &extrema);
-    const bool seeded = status == FDGPU_OK && extrema.count == 2 * n + 1;
-    for (int j = 0; seeded && j <= 2 * n; j++) {
-        fit->nodes[j] = extrema.x[j];
-    }
-    fd_extrema_free(&extrema);
-    FD_TRY(status);
-    return seeded && correct(fit) >= 0 ? FDGPU_OK : fail_to_converge(trip);
+    bool seeded = false;
+    FD_TRY(fd_seed_fermi_dirac(trip->solver, trip->device, trip->goal, &trip->path.fit, &seeded));
+    return seeded && correct(&trip->path.fit) >= 0 ? FDGPU_OK : fail_to_converge(trip);
 }
 
-/* Where a smearing has the Fermi-Dirac function's value at x. Between 0.01 and 0.99 that is unique.
- */
-static double matching_point(fdgpu_smearing smearing, double x)
-{
-    const double occupation = fd_smeared_occupation(FDGPU_SMEARING_FERMI, x);
-    double low = -2;
-    double high = 2;
-    while (high - low > 1e-3) {
-        const double middle = (low + high) / 2;
-        *(fd_smeared_occupation(smearing, middle) > occupation ? &low : &high) = middle;
-    }
-    return low;
-}
-
-/* At the greatest level only two nodes lie on the slope of f. So the Fermi-Dirac fit serves any
- * smearing, once it is scaled and shifted to agree there. */
-static fdgpu_status seed_smearing(journey *trip)
+/* y is held for a moment, because it would answer the change far more strongly than the level. */
+static fdgpu_status start_bell(journey *trip)
 {
     fd_iterate *fit = &trip->path.fit;
-    fit->smearing = trip->goal->smearing;
-    const double *inner = fit->nodes + fit->n;
-    const double left = matching_point(fit->smearing, inner[0]);
-    const double scale = (matching_point(fit->smearing, inner[1]) - left) / (inner[1] - inner[0]);
-    const double shift = left - scale * inner[0];
-    for (int j = 0; j <= 2 * fit->n; j++) {
-        fit->nodes[j] = scale * fit->nodes[j] + shift;
-    }
-    for (int i = 0; i < fd_iterate_terms(fit); i++) {
-        const fd_term term = fit->terms[i];
-        fit->terms[i] = (fd_term){scale * term.weight_re, scale * term.weight_im,
-                                  scale * term.pole_re + shift, scale * term.pole_im};
-    }
-    fit->y_is_fixed = true; /* for a moment: y would answer more strongly than the level does */
+    fd_seed_smearing(trip->goal->smearing, fit);
+    fit->y_is_fixed = true;
     const bool converged = correct(fit) >= 0;
     fit->y_is_fixed = false;
     return converged ? FDGPU_OK : fail_to_converge(trip);
 }
 
-/* Zolotarev's fit is the answer itself under a flat envelope. */
-static void seed_step(const fd_goal *goal, fd_iterate *fit)
-{
-    const double reach = goal->least_y / goal->gap;
-    if (fd_zolotarev_reach(goal->n, goal->least_level) >= reach) {
-        fd_zolotarev(goal->n, goal->least_level, goal->gap, fit);
-    } else if (fd_zolotarev_reach(goal->n, goal->greatest_level) <= reach) {
-        fd_zolotarev(goal->n, goal->greatest_level, goal->gap, fit);
-    } else {
-        const double level =
-            fd_zolotarev_level(goal->n, reach, goal->least_level, goal->greatest_level);
-        fd_zolotarev(goal->n, level, goal->gap, fit);
-        fd_iterate_fix_y(fit, goal->least_y);
-    }
-}
-
-/* Tries a stride towards `end`, and adapts its length. Returns whether `next` holds the fit there.
- */
+/* Tries a stride towards `end`, and adapts its length. Returns whether `next` is the fit there. */
 static bool try_stride(journey *trip, double end, double *stride)
 {
     const double value = fd_path_value(&trip->path);
@@ -205,7 +146,7 @@ static bool is_in_range(const journey *trip)
 
 static bool has_knee_to_lower(const journey *trip)
 {
-    const double near_enough = 1.2;
+    const double near_enough = 1.2; /* to rounding's limit, which recedes with each stride */
     const fd_iterate *fit = &trip->path.fit;
     const double lowest = lowest_knee(trip);
     return fit->envelope.knee > (lowest == trip->goal->knee ? 1 : near_enough) * lowest &&
@@ -235,7 +176,7 @@ static fdgpu_status lower_knee(journey *trip)
 {
     const double first_knee = 16; /* times the last node, where e is then 0.99 */
     fd_iterate *fit = &trip->path.fit;
-    fit->envelope.knee = fmax(lowest_knee(trip), first_knee * fit->nodes[2 * fit->n]);
+    fit->envelope.knee = fmax(lowest_knee(trip), first_knee * fd_iterate_last_node(fit));
     bool converged = correct(fit) >= 0;
     if (converged && fd_iterate_y(fit) < trip->goal->least_y) {
         fd_iterate_fix_y(fit, trip->goal->least_y);
@@ -256,7 +197,7 @@ static fdgpu_status lower_knee(journey *trip)
 static fdgpu_status is_regular(journey *trip, const fd_iterate *fit, bool *regular)
 {
     const double least_height = 0.5; /* of a complex pole */
-    const double near_level = 0.8;
+    const double near_level = 0.8;   /* leaves room for the last digits */
     fd_extrema extrema;
     const fdgpu_status status =
         fd_find_extrema(trip->solver, trip->device, fd_iterate_rational(fit),
@@ -303,7 +244,7 @@ static fdgpu_status descend_bell(journey *trip)
     const fd_iterate *fit = &trip->path.fit;
     const double pinch_at = 0.05; /* the arc gains its first pole at about 0.015, or below */
     const double *pinches = goal->smearing == FDGPU_SMEARING_COLD ? cold_pinches : odd_pinches;
-    FD_TRY(seed_smearing(trip));
+    FD_TRY(start_bell(trip));
     FD_TRY(follow(trip, FD_ALONG_LEVEL, goal->greatest_level, 0));
     FD_TRY(follow(trip, FD_ALONG_LEVEL, fmax(goal->least_level, pinch_at), goal->least_y));
     if (fit->level == pinch_at) {
@@ -321,9 +262,9 @@ static fdgpu_status travel(journey *trip)
     const fd_goal *goal = trip->goal;
     const fd_iterate *fit = &trip->path.fit;
     if (goal->gap > 0) {
-        seed_step(goal, &trip->path.fit);
+        fd_seed_step(goal, &trip->path.fit);
     } else {
-        FD_TRY(seed_fermi_dirac(trip));
+        FD_TRY(start_fermi_dirac(trip));
         FD_TRY(goal->smearing == FDGPU_SMEARING_FERMI
                    ? follow(trip, FD_ALONG_LEVEL, goal->least_level, goal->least_y)
                    : descend_bell(trip));

@@ -1,6 +1,7 @@
 #include "poles/envelope.h"
 
-/* Where the bump b = (2 t / (1 + t^2))^2, with t = x / bump_at, peaks. 3 and 8 took more strides.
+/* Where the bump b = (2 t / (1 + t^2))^2, with t = x / bump_at, peaks. At 3 and at 8, descents
+ * failed more often.
  */
 static const double bump_at = 5;
 

@@ -32,6 +32,12 @@ static inline double fd_iterate_y(const fd_iterate *fit)
     return -fit->nodes[0];
 }
 
+static inline double fd_iterate_last_node(const fd_iterate *fit)
+{
+    const int last = 2 * fit->n;
+    return fit->nodes[last];
+}
+
 static inline void fd_iterate_fix_y(fd_iterate *fit, double y)
 {
     fit->nodes[0] = -y;
@@ -92,6 +98,13 @@ typedef struct {
     double least_y;
     int route; /* below FD_ROUTES; those after 0 lead round what may have stopped it */
 } fd_goal;
+
+/* seed.c: the fit of the step function that meets the goal but for its knee; a first guess for the
+ * Fermi-Dirac function at the greatest level; and from the fit that follows, one for a smearing. */
+void fd_seed_step(const fd_goal *goal, fd_iterate *fit);
+fdgpu_status fd_seed_fermi_dirac(fdgpu_solver *solver, fd_device *device, const fd_goal *goal,
+                                 fd_iterate *fit, bool *seeded);
+void fd_seed_smearing(fdgpu_smearing smearing, fd_iterate *fit);
 
 /* continuation.c: the fit that meets the goal, roughly converged. If none does, its y is too small
  * or its level too great. Where rounding calls for it, its knee is higher than the goal's. */

@@ -53,6 +53,7 @@ static fdgpu_status adopt(fdgpu_solver *solver, const fdgpu_pole_set *set, fd_de
 fdgpu_status fdgpu_certify(fdgpu_solver *solver, const fdgpu_pole_set *set,
                            fdgpu_certificate *certificate)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_struct(solver, certificate, sizeof *certificate, "the certificate"));
     fd_device *device = NULL;
@@ -94,6 +95,7 @@ static fdgpu_status check_points(fdgpu_solver *solver, int64_t count, const doub
 fdgpu_status fdgpu_residual(fdgpu_solver *solver, const fdgpu_pole_set *set, int64_t count,
                             const double *x, double *residual)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     FD_TRY(check_points(solver, count, x, residual));
     fd_device *device = NULL;

@@ -107,15 +107,15 @@ static fdgpu_status solve_by(search *work, int n, double error, double y, int ro
 }
 
 /* Two poles can collide on the way, or the fit end with an extremum that has no node. Either takes
- * a coincidence, which another route or a somewhat smaller error avoids. */
+ * a coincidence, which another route avoids, or a somewhat smaller error and larger y. */
 static fdgpu_status solve(search *work, int n, double error, double y)
 {
-    static const double error_shares[FD_ROUTES] = {1, 1, 0.8, 0.6, 0.4};
+    static const double concessions[FD_ROUTES] = {1, 1, 1.25, 1.7, 2.5};
     fdgpu_status status = solve_by(work, n, error, y, 0);
     for (int route = 1; route < FD_ROUTES && status == FDGPU_ERROR_NUMERICAL && !is_papers(work);
          route++) {
         work->solver->message[0] = '\0';
-        status = solve_by(work, n, error_shares[route] * error, y, route);
+        status = solve_by(work, n, error / concessions[route], y * concessions[route], route);
     }
     return status;
 }

@@ -5,6 +5,7 @@
  *     f(x) ~ 1/2 - sum_j u_j^2 / (8 b_j^2) (1 / (x - i / b_j) + 1 / (x + i / b_j)).
  *
  * A table has no constant, so one more pair at +-i L stands for it: L^2 / (2 (x^2 + L^2)). */
+#include "base/blas_trial.h"
 #include "base/memory.h"
 #include "poles/methods.h"
 
@@ -29,6 +30,7 @@ static fdgpu_status find_pairs(fdgpu_solver *solver, int pairs, double *work, fd
         off_diagonal[j] = 0.5 / sqrt((4.0 * j + 3) * (4.0 * j + 5));
         first_row[j] = j == 0;
     }
+    FD_TRY(fd_blas_check_integers(solver));
     const int none = 0;
     const int one = 1;
     double unused = 0;

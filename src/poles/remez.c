@@ -127,10 +127,11 @@ static double move_nodes(fd_iterate *fit, node_jets *jets)
 {
     const int n = fit->n;
     double *x = fit->nodes;
+    const int last = 2 * n;
     const bool has_knee = isfinite(fit->envelope.knee);
     double largest_change =
-        has_knee ? fmax(fabs(move_last_node(fit, jets)) - jets->noise[2 * n], 0) : 0;
-    for (int j = 1; j <= 2 * n - has_knee; j++) {
+        has_knee ? fmax(fabs(move_last_node(fit, jets)) - jets->noise[last], 0) : 0;
+    for (int j = 1; j <= last - has_knee; j++) {
         if (fit->gap > 0 && (j == n || j == n + 1)) {
             continue;
         }
@@ -170,7 +171,7 @@ static bool find_left_end(fd_iterate *fit, double tolerance, bool accurate)
 /* The deviation of an r that is off by 1 where e is least. */
 static double broken_down(const fd_iterate *fit)
 {
-    return 1 / fd_envelope_at(fit->envelope, fit->nodes[2 * fit->n]);
+    return 1 / fd_envelope_at(fit->envelope, fd_iterate_last_node(fit));
 }
 
 int fd_equioscillate(fd_iterate *fit, double tolerance, bool accurate)

@@ -112,6 +112,7 @@ static void warn_of_larger_y(fdgpu_solver *solver, const fdgpu_pole_request *req
 fdgpu_status fdgpu_table_compute(fdgpu_solver *solver, fdgpu_table *table,
                                  const fdgpu_pole_request *request)
 {
+    FD_OWN_ARITHMETIC;
     fd_device *device = NULL;
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_table(solver, table));
@@ -145,6 +146,7 @@ static fdgpu_status append_decades(fdgpu_solver *solver, fd_device *device, fdgp
 
 fdgpu_status fdgpu_table_compute_decades(fdgpu_solver *solver, fdgpu_table *table, int n)
 {
+    FD_OWN_ARITHMETIC;
     fd_device *device = NULL;
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_table(solver, table));

@@ -187,5 +187,9 @@ void fd_extrema_free(fd_extrema *extrema)
 fdgpu_status fd_scan_device(fdgpu_solver *solver, fd_device **device)
 {
     const bool on_gpu = solver->device_choice == FDGPU_DEVICE_CUDA;
-    return fd_device_open(solver, on_gpu ? FDGPU_DEVICE_CUDA : FDGPU_DEVICE_CPU, device);
+    fd_threads_enter(solver); /* a GPU is tried against the CPU when it is opened */
+    const fdgpu_status status =
+        fd_device_open(solver, on_gpu ? FDGPU_DEVICE_CUDA : FDGPU_DEVICE_CPU, device);
+    fd_threads_leave(solver);
+    return status;
 }

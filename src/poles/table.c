@@ -247,6 +247,7 @@ fdgpu_status fdgpu_table_get(fdgpu_solver *solver, const fdgpu_table *table, int
 
 fdgpu_status fdgpu_table_append(fdgpu_solver *solver, fdgpu_table *table, const fdgpu_pole_set *set)
 {
+    FD_OWN_ARITHMETIC;
     FD_TRY(fd_begin(solver));
     FD_TRY(fd_check_table(solver, table));
     fdgpu_pole_set own = FDGPU_POLE_SET_INIT;

@@ -44,6 +44,11 @@ static const char *const broken[][2] = {
     {"# gap 0,5\n2 0.1 5\n" PAIR, "decimal comma"},
     {"# gap -1\n2 0.1 5\n" PAIR, "gap"},
     {"2 0.1 5\n1 2 nan 4\n1 -2 3 -4\n", "line 2: 'nan' is NaN"},
+    {"smearing mp3\n2 0.1 5\n" PAIR, "line 1: the smearing must be fermi, gaussian"},
+    {"smearing mp12\n2 0.1 5\n" PAIR, "not 'mp12'"},
+    {"smearing cold\n", "no block follows"},
+    {"3 0.1 5\n" PAIR "smearing cold\n", "line 4: the table is cut short"},
+    {"smearing cold\n# gap 1\n2 0.1 5\n" PAIR, "cannot be for cold smearing"},
     {"2 -0.1 5\n" PAIR, "error"},
     {"2.5 0.1 5\n" PAIR, "whole number"},
     {"4000000000 0.1 5\n" PAIR, "from 1 to"},
@@ -71,6 +76,29 @@ static void check_spelling(fdgpu_solver *solver, const char *path, const char *t
     check_text("copy", canonical);
     fdgpu_output_free(output);
     fdgpu_table_free(table);
+}
+
+/* A mark holds for one block, and a comment is none. */
+static void check_smearing(fdgpu_solver *solver)
+{
+    test_case("smearings");
+    put_text("table",
+             " Smearing: MP2 # order 2\r\n2 0.1 5\n" PAIR "# smearing cold\n2 0.1 5\n" PAIR);
+    for (int pass = 0; pass < 2; pass++) {
+        fdgpu_table *table = NULL;
+        fdgpu_pole_set set = FDGPU_POLE_SET_INIT;
+        CHECK_OK(solver, fdgpu_read_table(solver, "table", &table));
+        CHECK_OK(solver, fdgpu_table_get(solver, table, 0, &set));
+        CHECK(set.smearing == FDGPU_SMEARING_MP2);
+        CHECK_OK(solver, fdgpu_table_get(solver, table, 1, &set));
+        CHECK(set.smearing == FDGPU_SMEARING_FERMI);
+        fdgpu_output *output = NULL;
+        CHECK_OK(solver, fdgpu_output_open(solver, "table", &output));
+        CHECK_OK(solver, fdgpu_write_table(solver, output, table));
+        CHECK_OK(solver, fdgpu_output_commit(solver, 1, &output));
+        fdgpu_output_free(output);
+        fdgpu_table_free(table);
+    }
 }
 
 static void check_search(fdgpu_solver *solver)
@@ -110,6 +138,7 @@ int main(int argc, char **argv)
                       broken[i][1]);
         CHECK(!table && strncmp(fdgpu_message(solver), "table", 5) == 0);
     }
+    check_smearing(solver);
     check_search(solver);
     fdgpu_destroy(solver);
     return 0;

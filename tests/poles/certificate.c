@@ -1,4 +1,6 @@
 /* What a certificate sees, on the device that the argument names. */
+#include <float.h>
+
 #include "sets.h"
 #include "support/devices.h"
 #include "support/random.h"
@@ -118,6 +120,42 @@ static void check_domains(pole_shop shop)
     CHECK(!certificate_of(shop.solver, &step).holds);
 }
 
+/* With no weight on its one pole, a set's residual is the target itself. */
+static void check_target(fdgpu_solver *solver, fdgpu_smearing smearing)
+{
+    editable_set edit = {
+        .set = {sizeof edit.set, 0, 0, 0.5, 4, 0, edit.residues, edit.poles, smearing}};
+    add_pole(&edit, 0, 0, -100, 0);
+    for (int i = -200; i <= 200; i++) {
+        const double x = 0.047 * i;
+        double found = 0;
+        CHECK_OK(solver, fdgpu_residual(solver, &edit.set, 1, &x, &found));
+        const double expected = (double)plain_occupation(smearing, x);
+        CHECK_NEAR(found, expected,
+                   DBL_EPSILON * fabs(expected) + 1e-18 + 4 * (double)LDBL_EPSILON);
+    }
+}
+
+static void check_smearing(pole_shop shop, fdgpu_smearing smearing, uint64_t *seed)
+{
+    test_case("smearing %d", (int)smearing);
+    check_target(shop.solver, smearing);
+    const fdgpu_pole_request request = {
+        .struct_size = sizeof request, .n = 27, .error = 2.5e-5, .smearing = smearing};
+    CHECK_OK(shop.solver, fdgpu_table_compute(shop.solver, shop.table, &request));
+    fdgpu_pole_set set = last_set(shop);
+    check_sound_set(shop.solver, &set, seed);
+
+    set.struct_size = offsetof(fdgpu_pole_set, smearing); /* release 0.1.0 knew only Fermi-Dirac */
+    CHECK(!certificate_of(shop.solver, &set).holds);
+    CHECK_OK(shop.solver, fdgpu_table_append(shop.solver, shop.table, &set));
+    CHECK(last_set(shop).smearing == FDGPU_SMEARING_FERMI);
+    set.struct_size = sizeof set;
+    set.smearing = FDGPU_SMEARING_COLD + 1;
+    CHECK_REFUSED(shop.solver, fdgpu_table_append(shop.solver, shop.table, &set), FDGPU_ERROR_INPUT,
+                  "smearing 5");
+}
+
 static void check_normal_form(pole_shop shop)
 {
     editable_set edit = {.set = {sizeof edit.set, 0, 0, 0.5, 4, 0, edit.residues, edit.poles}};
@@ -160,6 +198,9 @@ int main(int argc, char **argv)
     check_cancellation(shop.solver, &set);
     check_domains(shop);
     check_normal_form(shop);
+    for (int smearing = FDGPU_SMEARING_GAUSSIAN; smearing <= FDGPU_SMEARING_COLD; smearing++) {
+        check_smearing(shop, (fdgpu_smearing)smearing, &seed);
+    }
     close_shop(shop);
     return 0;
 }

@@ -55,9 +55,29 @@ fdgpu_certificate certificate_of(fdgpu_solver *solver, const fdgpu_pole_set *set
     return certificate;
 }
 
+long double plain_occupation(fdgpu_smearing smearing, long double x)
+{
+    const long double pi = acosl(-1);
+    if (smearing == FDGPU_SMEARING_FERMI) {
+        return 1 / (1 + expl(x));
+    }
+    if (smearing == FDGPU_SMEARING_COLD) {
+        const long double u = x + sqrtl(0.5L);
+        return erfcl(u) / 2 + expl(-u * u) / sqrtl(2 * pi);
+    }
+    const long double hermite[] = {2 * x, 8 * x * x * x - 12 * x};
+    long double coefficient = 1 / sqrtl(pi);
+    long double sum = erfcl(x) / 2;
+    for (int order = 1; order <= (int)smearing - FDGPU_SMEARING_GAUSSIAN && order <= 2; order++) {
+        coefficient /= -4 * order;
+        sum += coefficient * hermite[order - 1] * expl(-x * x);
+    }
+    return sum;
+}
+
 double plain_residual(const fdgpu_pole_set *set, double x)
 {
-    long double sum = set->gap > 0 || fabs(x) > 100 ? x < 0 : 1 / (1 + expl(x));
+    long double sum = set->gap > 0 || fabs(x) > 100 ? x < 0 : plain_occupation(set->smearing, x);
     for (int i = 0; i < 2 * set->n; i += 2) {
         const long double re = (long double)x - set->poles[i];
         const long double im = set->poles[i + 1];

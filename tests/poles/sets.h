@@ -24,6 +24,9 @@ fdgpu_pole_set minimax_set(pole_shop shop, int n, double y, double error);
 
 fdgpu_certificate certificate_of(fdgpu_solver *solver, const fdgpu_pole_set *set);
 
+/* From the definitions in the papers of Methfessel and Paxton, and of Marzari and others. */
+long double plain_occupation(fdgpu_smearing smearing, long double x);
+
 /* In long double, from every listed pole. */
 double plain_residual(const fdgpu_pole_set *set, double x);
 

@@ -12,9 +12,12 @@ fdgpu_status fd_run_scan_trial(fdgpu_solver *solver, fd_device *device, double *
     static const fd_term term = {0, 1, 5, 1};
     double steps[POINTS] = {0};
     double smooth[POINTS] = {0};
+    double bells[POINTS] = {0};
     double extrema[POINTS - 1] = {0};
     device->scan->residual(device, (fd_rational){&term, 1, {.is_step = true}}, POINTS, x, steps);
     device->scan->residual(device, (fd_rational){&term, 1, {.is_step = false}}, POINTS, x, smooth);
+    device->scan->residual(device, (fd_rational){&term, 1, {.smearing = FDGPU_SMEARING_GAUSSIAN}},
+                           POINTS, x, bells);
     device->scan->extrema(device, (fd_rational){&term, 1, {.is_step = true}}, POINTS - 1, x,
                           extrema);
     FD_TRY(fd_device_wait(solver, device));
@@ -22,6 +25,7 @@ fdgpu_status fd_run_scan_trial(fdgpu_solver *solver, fd_device *device, double *
     for (int i = 0; i < POINTS; i++) {
         const double bump = 1 / ((x[i] - 5) * (x[i] - 5) + 1);
         total += fabs(steps[i] - bump - (x[i] < 0)) + fabs(smooth[i] - bump - 1 / (1 + exp(x[i])));
+        total += fabs(bells[i] - bump - erfc(x[i]) / 2);
         total += i < POINTS - 1 && i != PEAK_CELL && !isnan(extrema[i]);
     }
     *difference = isnan(total) ? INFINITY : total;
