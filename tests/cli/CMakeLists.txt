@@ -1,3 +1,3 @@
-foreach(name main_job refusals outputs bench)
+foreach(name main_job refusals outputs bench smearings)
   fdgpu_test_script(${name})
 endforeach()

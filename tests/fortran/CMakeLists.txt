@@ -5,7 +5,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_library(test_fortran_checks STATIC checks.f90)
 target_link_libraries(test_fortran_checks PUBLIC fdgpu_fortran)
-foreach(name layout solves poles)
+foreach(name layout solves poles options)
   add_executable(test_fortran_${name} ${name}.f90)
   target_link_libraries(test_fortran_${name} PRIVATE test_fortran_checks)
   fdgpu_test_command(${name} test_fortran_${name})

@@ -146,7 +146,8 @@ static fdgpu_status judge_three(const fd_text *text, const opening *rows)
     return FD_REFUSE(text->source, text->line,
                      "the file is ambiguous: its three lines could be the rows of a 3 x 3 matrix, "
                      "or 'row column value'. For rows, put the lines '%%%%MatrixMarket matrix "
-                     "array real general' and '3 3' before them; for entries, " TRIPLET_ADVICE);
+                     "array real general' and '3 3' before them, and part the numbers by blanks; "
+                     "for entries, " TRIPLET_ADVICE);
 }
 
 static fdgpu_status read_bannerless(fd_text *text, fd_listing *listing)

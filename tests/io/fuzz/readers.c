@@ -127,7 +127,7 @@ static void check_table(fdgpu_solver *solver, const fdgpu_table *table)
     for (int i = 0; i < fdgpu_table_count(table); i++) {
         const fdgpu_pole_set *a = fd_table_set(table, i);
         const fdgpu_pole_set *b = fd_table_set(again, i);
-        REQUIRE(a->n == b->n && a->symmetric == b->symmetric);
+        REQUIRE(a->n == b->n && a->symmetric == b->symmetric && a->smearing == b->smearing);
         REQUIRE(a->error == b->error && a->y == b->y && a->gap == b->gap);
         check_equal(a->residues, b->residues, 2 * (int64_t)a->n);
         check_equal(a->poles, b->poles, 2 * (int64_t)a->n);
