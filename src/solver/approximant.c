@@ -47,7 +47,7 @@ static fdgpu_status derive(fdgpu_solver *solver, const fdgpu_pole_set *set,
     approximant->weights = room + 3 * n;
     approximant->shift_errors = approximant->moments + n;
     approximant->load_errors = approximant->moments + 2 * n;
-    approximant->reach = fd_residual_reach(&half);
+    fd_residual_reach(&half, approximant->reach);
     return FDGPU_OK;
 }
 

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     fd_scaled_set scaled;
     fd_half_set half;
-    double reach; /* the largest |x r(x)| */
+    double reach[2]; /* the largest |x r(x)| below mu, and above it */
     fd_fit fit;
     fd_terms model;
     double slope_error; /* of the model, as evaluations showed */

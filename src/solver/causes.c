@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* A cause is named if it costs this factor, or if it is the greatest. */
-static const double notable = 1e3;
+static const double notable = 3e4;
 
 fd_place fd_place_of(const fd_group *group, int block)
 {

@@ -149,6 +149,31 @@ static void add_sums(const fd_group *group, const fd_approximant *approximant,
     evaluation->band_energy.rounding += fmin(load_energy, through_f + load_effect * (mu + kT));
 }
 
+/* Sums over the levels, with their capacities. */
+typedef struct {
+    double depths;  /* of mu - E below mu, but for the evaluation's own error */
+    double heights; /* the rest of a bound on the sum of |E - mu| */
+} distances;
+
+/* The heights are sum (E - mu) plus the depths. The evaluation has the depths, but for the thermal
+ * tails, for rounding, and for its own error, which is under `error` times the sum of both. */
+static distances bound_distances(const fd_group *group, double error,
+                                 const fd_evaluation *evaluation)
+{
+    const double mu = evaluation->mu;
+    const double capacity = group->filling.capacity;
+    const double net = group->trace - capacity * mu;
+    const double measured = mu * evaluation->electrons.value - evaluation->band_energy.value +
+                            fabs(mu) * evaluation->electrons.rounding +
+                            evaluation->band_energy.rounding +
+                            thermal_moment * group->options->kT * capacity;
+    const double margin = 1.01; /* for the rounding of the trace */
+    return error < 0.25
+               ? (distances){measured,
+                             margin * fmax(0, net + 2 * measured) / (1 - 2 * error) - measured}
+               : (distances){INFINITY, INFINITY};
+}
+
 /* The approximation's parts, from |r(x)| <= error and |x r(x)| <= reach. */
 static void add_approximation(const fd_group *group, const fd_approximant *approximant,
                               fd_evaluation *evaluation)
@@ -156,39 +181,32 @@ static void add_approximation(const fd_group *group, const fd_approximant *appro
     const fd_scaled_set scaled = approximant->scaled;
     const double degeneracy = group->options->degeneracy;
     const double capacity = group->filling.capacity;
-    const double mu = evaluation->mu;
-    const double tail = scaled.error - scaled.set->error; /* and |x| times it falls as |x| grows */
-    const double level_error = scaled.error * fabs(mu) + scaled.scale * approximant->reach +
-                               tail * (scaled.half_gap + group->options->kT);
-    double by_blocks = 0;
+    const double at_mu = scaled.error * fabs(evaluation->mu);
+    /* Across a gap the thermal tail is part of the error, and |x| times it falls as |x| grows. */
+    const double tail = (scaled.error - scaled.set->error) * (scaled.half_gap + group->options->kT);
+    const double below = scaled.scale * approximant->reach[0] + tail;
+    const double above = scaled.scale * approximant->reach[1] + tail;
+    double trace_norm = 0;
     double largest = 0;
     for (int b = 0; b < group->total; b++) {
         const fd_facts *facts = fd_facts_in(group, b);
         if (facts) {
-            const double by_levels = facts->size * level_error;
-            const double by_norm =
-                scaled.error * facts->survey.hamiltonian.trace_norm * facts->loaded.inverse_norm;
-            by_blocks += degeneracy * facts->weight * (by_levels < by_norm ? by_levels : by_norm);
-            largest = fmax(largest, fd_largest_level(facts));
+            trace_norm += degeneracy * facts->weight * facts->survey.hamiltonian.trace_norm *
+                          facts->loaded.inverse_norm;
+            largest = fd_largest_level(facts) > largest ? fd_largest_level(facts) : largest;
         }
     }
-    /* sum |E - mu| is sum (E - mu) plus twice the depth of the levels below mu. The evaluation has
-     * that depth, but for the thermal tails and for its own error, which is under error times the
-     * sum. */
-    const double depth = mu * evaluation->electrons.value - evaluation->band_energy.value +
-                         fabs(mu) * evaluation->electrons.rounding +
-                         evaluation->band_energy.rounding +
-                         thermal_moment * group->options->kT * capacity;
-    const double distances =
-        1.01 * (group->trace - capacity * mu + 2 * depth) / (1 - 2 * scaled.error);
-    const double by_trace =
-        scaled.error < 0.25 ? scaled.error * (capacity * fabs(mu) + fmax(0, distances)) : INFINITY;
+    const distances sums = bound_distances(group, scaled.error, evaluation);
+    const double of_heights = fmin(scaled.error * sums.heights, capacity * above);
+    const double by_trace = (scaled.error * sums.depths + of_heights) / (1 - scaled.error);
+    const double by_levels = capacity * fmax(below, above);
 
     evaluation->electrons.approximation = capacity * scaled.error;
-    evaluation->band_energy.approximation = fmin(by_blocks, by_trace);
+    evaluation->band_energy.approximation =
+        fmin(scaled.error * trace_norm, capacity * at_mu + fmin(by_trace, by_levels));
     evaluation->density.approximation = degeneracy * scaled.error;
     evaluation->energy_density.approximation =
-        degeneracy * fmin(scaled.error * largest, level_error);
+        degeneracy * fmin(scaled.error * largest, at_mu + fmax(below, above));
 }
 
 fdgpu_status fd_evaluate(const fd_group *group, const fd_edges *edges, double mu, double clearance,

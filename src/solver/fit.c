@@ -78,10 +78,10 @@ double fd_fitted_rounding(fd_fit *fit, fd_fitted_sum which, const fd_moment *err
     return sum;
 }
 
-double fd_residual_reach(const fd_half_set *half)
+void fd_residual_reach(const fd_half_set *half, double reach[2])
 {
     const int points = half->count > 0 ? 2 * fd_domain_points(half) : -1;
-    double reach = 0;
+    reach[0] = reach[1] = 0;
     for (int p = 0; p <= points; p++) {
         const double x = fd_domain_point(half, (double)p / points);
         double residual =
@@ -90,7 +90,8 @@ double fd_residual_reach(const fd_half_set *half)
             const double complex d = x - half->poles[i];
             residual -= 2 * creal(half->residues[i] * conj(d)) / creal(d * conj(d));
         }
-        reach = fabs(x) >= half->set->gap ? fmax(reach, fabs(x * residual)) : reach;
+        if (fabs(x) >= half->set->gap) {
+            reach[x > 0] = fmax(reach[x > 0], FD_SAMPLING_MARGIN * fabs(x * residual));
+        }
     }
-    return FD_SAMPLING_MARGIN * reach;
 }

@@ -24,7 +24,7 @@ double fd_fitted_value(fd_fit *fit, fd_fitted_sum which, const fd_moment *moment
 /* What errors in the moments add to it. */
 double fd_fitted_rounding(fd_fit *fit, fd_fitted_sum which, const fd_moment *errors);
 
-/* The largest |x r(x)| on the set's domain. */
-double fd_residual_reach(const fd_half_set *half);
+/* The largest |x r(x)| on the set's domain, for x < 0 and for x > 0. */
+void fd_residual_reach(const fd_half_set *half, double reach[2]);
 
 #endif
