@@ -25,7 +25,7 @@ double fd_envelope_at(fd_envelope envelope, double x)
     return (envelope.pinch == 1 ? 1 : pow(envelope.pinch, root * root)) / growth(s);
 }
 
-fd_jet fd_over_envelope(fd_envelope envelope, double x, fd_jet residual)
+fd_jet fd_over_envelope(fd_envelope envelope, double x, double height, fd_jet residual)
 {
     if (x <= 0 || (isinf(envelope.knee) && envelope.pinch == 1)) {
         return residual;
@@ -41,7 +41,7 @@ fd_jet fd_over_envelope(fd_envelope envelope, double x, fd_jet residual)
     const double first = rate + depth * 8 * t * c * c * (2 * c - 1) / bump_at;
     const double second = 2 * a * a * a / (corner * envelope.knee * unit) - rate * rate +
                           depth * 8 * c * c * (3 + c * (12 * c - 14)) / (bump_at * bump_at);
-    const double scale = 1 / fd_envelope_at(envelope, x);
+    const double scale = 1 / height;
     return (fd_jet){scale * residual.value, scale * (residual.slope + first * residual.value),
                     scale * (residual.curvature + 2 * first * residual.slope +
                              (second + first * first) * residual.value)};

@@ -18,7 +18,7 @@ typedef struct {
 
 double fd_envelope_at(fd_envelope envelope, double x);
 
-/* The jet of r / e from that of r. */
-fd_jet fd_over_envelope(fd_envelope envelope, double x, fd_jet residual);
+/* The jet of r / e from that of r, where `height` is e(x). */
+fd_jet fd_over_envelope(fd_envelope envelope, double x, double height, fd_jet residual);
 
 #endif

@@ -23,7 +23,8 @@ typedef struct {
     double value[FD_MAX_NODES];
     double slope[FD_MAX_NODES];
     double curvature[FD_MAX_NODES];
-    double noise[FD_MAX_NODES]; /* what dividing by e adds to the value's rounding */
+    double noise[FD_MAX_NODES];    /* what dividing by e adds to the value's rounding */
+    double envelope[FD_MAX_NODES]; /* e itself */
 } node_jets;
 
 /* A term with the pole z is at most |c| / Im z, and the largest few make the rounding. */
@@ -50,6 +51,13 @@ double fd_distant_rounding(const fd_iterate *fit)
     return DBL_EPSILON / 2 * size;
 }
 
+static void evaluate_envelope(const fd_iterate *fit, node_jets *jets)
+{
+    for (int j = 0; j <= 2 * fit->n; j++) {
+        jets->envelope[j] = fd_envelope_at(fit->envelope, fit->nodes[j]);
+    }
+}
+
 static void evaluate(const fd_iterate *fit, bool accurate, node_jets *jets)
 {
     const fd_rational rational = fd_iterate_rational(fit);
@@ -58,17 +66,18 @@ static void evaluate(const fd_iterate *fit, bool accurate, node_jets *jets)
     if (accurate) {
         fd_accurate_residuals(rational, count, fit->nodes, jets->value);
     }
+    evaluate_envelope(fit, jets);
     const double central = fd_central_rounding(fit);
     const double distant = fd_distant_rounding(fit);
     for (int j = 0; j < count; j++) {
         const double x = fit->nodes[j];
-        const fd_jet jet = fd_over_envelope(
-            fit->envelope, x, (fd_jet){jets->value[j], jets->slope[j], jets->curvature[j]});
+        const fd_jet jet =
+            fd_over_envelope(fit->envelope, x, jets->envelope[j],
+                             (fd_jet){jets->value[j], jets->slope[j], jets->curvature[j]});
         jets->value[j] = jet.value;
         jets->slope[j] = jet.slope;
         jets->curvature[j] = jet.curvature;
-        jets->noise[j] =
-            x > 0 ? fmin(distant / x, central) * (1 / fd_envelope_at(fit->envelope, x) - 1) : 0;
+        jets->noise[j] = x > 0 ? fmin(distant / x, central) * (1 / jets->envelope[j] - 1) : 0;
     }
 }
 
@@ -147,6 +156,7 @@ static double move_nodes(fd_iterate *fit, node_jets *jets)
         jets->value[j] += change;
         largest_change = fmax(largest_change, fabs(change) - jets->noise[j]);
     }
+    evaluate_envelope(fit, jets);
     return largest_change;
 }
 
@@ -197,11 +207,7 @@ int fd_equioscillate(fd_iterate *fit, double tolerance, bool accurate)
                 return step;
             }
         }
-        double envelope[FD_MAX_NODES];
-        for (int j = 0; j <= 2 * fit->n; j++) {
-            envelope[j] = fd_envelope_at(fit->envelope, fit->nodes[j]);
-        }
-        fd_newton_step(fit, jets.value, envelope, fit->y_is_fixed && is_nearly_level);
+        fd_newton_step(fit, jets.value, jets.envelope, fit->y_is_fixed && is_nearly_level);
     }
     return -1;
 }
