@@ -379,8 +379,9 @@ FDGPU_API fdgpu_status fdgpu_device_test(fdgpu_solver *solver, fdgpu_device devi
 
 /* ---- Files --------------------------------------------------------------------------------- */
 
-/* Reads Matrix Market or ELSI's CSC, plain or gzip; "-" is standard input. The matrix is exactly
- * Hermitian: dense and full from an array file, else the lower triangle as CSC with base 0. */
+/* Reads any format of docs/formats.md, told by content, plain or gzip; "-" is standard input. The
+ * matrix is exactly Hermitian: dense and full from a dense format, else the lower triangle as CSC
+ * with base 0. */
 FDGPU_API fdgpu_status fdgpu_read_matrix(fdgpu_solver *solver, const char *path,
                                          fdgpu_matrix **matrix);
 
@@ -408,7 +409,8 @@ FDGPU_API fdgpu_status fdgpu_output_commit(fdgpu_solver *solver, int count,
 /* Frees the output, and discards what was not committed. */
 FDGPU_API void fdgpu_output_free(fdgpu_output *output);
 
-/* Matrix Market, to the last bit. `comment` may be NULL. */
+/* To the last bit: for NumPy or SciPy if the output's name ends in .npy or .npz, and otherwise as
+ * Matrix Market, with `comment`, which may be NULL. */
 FDGPU_API fdgpu_status fdgpu_write_matrix(fdgpu_solver *solver, fdgpu_output *output,
                                           const fdgpu_matrix *matrix, const char *comment);
 FDGPU_API fdgpu_status fdgpu_write_table(fdgpu_solver *solver, fdgpu_output *output,

@@ -47,6 +47,9 @@ typedef struct {
     int count;
     const double complex *shifts;
     const double complex *weights;
+    /* For evaluate: the next one may repeat these shifts, to the last bit, with other weights and
+     * with more shifts after them. An engine that keeps inverses then solves only the new ones. */
+    bool is_provisional;
 } fd_pole_sum;
 
 /* For one block and one shift, in terms of the levels e_k of the pencil. */
@@ -76,6 +79,8 @@ typedef struct {
     double sensitivity;
     double inverse_trace; /* tr(S^-1), or 0 if it is not known */
     int64_t dropped;
+    bool keeps_inverses; /* of a provisional sum; only where a shift costs far more than a refit,
+                            about 1 ms */
 } fd_loaded;
 
 typedef enum { FD_BELOW_SPECTRUM, FD_ABOVE_SPECTRUM } fd_side;
@@ -124,6 +129,11 @@ typedef struct {
      * pencils' matrices are no longer valid. */
     fdgpu_status (*recollect)(fd_engine *engine, const fd_pole_sum *sum,
                               fdgpu_matrix *const *energy_densities);
+
+    /* Only where the engine keeps inverses, between a load and the next evaluate. For the shifts of
+     * the last load's last sum, gives 2 Re sum_i w_i tr(G_i (H - that load's H)) of each block; or
+     * 0 if those inverses are gone. */
+    fdgpu_status (*respond)(fd_engine *engine, const fd_pole_sum *sum, double *responses);
 } fd_engine_ops;
 
 extern const fd_engine_ops fd_lu_engine;
