@@ -40,7 +40,8 @@ static void check_sweeps(fd_engine *engine, const fd_pole_sum *sum)
     CHECK_OK(engine->solver, engine->ops->factor(engine, 2, shifts + 1, results));
     CHECK_OK(engine->solver, engine->ops->evaluate(engine, sum, results));
     const standin_counts counts = take_counts();
-    CHECK(definite && counts.largest_batch == SHIFTS && counts.allocations == 0);
+    CHECK(definite && counts.largest_batch == (engine->shape.is_complex ? SHIFTS : 0) &&
+          counts.allocations == 0);
     CHECK(counts.uploads == 3 && counts.downloads == 3 && counts.synchronisations == 6);
     CHECK(counts.uploaded_bytes == (3 + SHIFTS) * (int64_t)sizeof *shifts);
     CHECK(counts.downloaded_bytes == (int64_t)sizeof(double) * (3 + SHIFTS) * FD_SUMMARY_SIZE);

@@ -9,6 +9,7 @@
 #include "kernels/band_probe.h"
 #include "kernels/band_reflectors.h"
 #include "kernels/band_summaries.h"
+#include "kernels/band_symmetric.h"
 #include "kernels/band_systems.h"
 #include "kernels/band_terms.h"
 #include "kernels/band_triangle.h"
@@ -118,8 +119,9 @@ static void invert(fd_device *device, int count, fd_swept swept, int64_t k, fd_v
     if (cuda &&
         FD_CUDA_LAUNCH(cuda, band_systems, size * columns, a, swept.shifts, g.first, g.step,
                        factors, pointers) &&
-        FD_CUBLAS(cuda, cublasZgetrfBatched, cuda->blas, (int)size,
-                  (cuDoubleComplex *const *)pointers, (int)size, NULL, infos, count) &&
+        (a.is_complex ? FD_CUBLAS(cuda, cublasZgetrfBatched, cuda->blas, (int)size,
+                                  (cuDoubleComplex *const *)pointers, (int)size, NULL, infos, count)
+                      : FD_CUDA_LAUNCH(cuda, band_symmetric, count, factors)) &&
         FD_CUDA_LAUNCH(cuda, band_terms, columns, factors, carrier, swept.step,
                        fd_entry(swept.terms, 0, k * b), swept.term_step) &&
         FD_CUDA_LAUNCH(cuda, band_inverses, columns, factors, upper, lower, coupling, solved)) {

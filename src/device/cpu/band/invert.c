@@ -1,5 +1,9 @@
 /* Gauss-Jordan inversion of small complex blocks with no pivoting, one rank-1 update a pivot. The
- * columns of a right-hand side follow those of the block. */
+ * columns of a right-hand side follow those of the block.
+ *
+ * For real B each pivot's row is taken from its column, so that the backward error is symmetric
+ * too. The sum on the band reads one triangle of G, which would spread an antisymmetric error over
+ * all levels, the highest included, where tr(PH) magnifies it. */
 #include <math.h>
 #include <string.h>
 
@@ -115,6 +119,9 @@ static void invert_block(const fd_swept *swept, int64_t member, int64_t k)
     fd_tile_adjoint(-1, fd_swept_block(swept->couplings, 0, k, b), side);
     start_terms(fd_swept_block(swept->down, offset, k, is_last ? 0 : b), terms);
     for (int64_t pivot = 0; pivot < rows; pivot++) {
+        for (int64_t j = pivot + 1; j < rows && !swept->matrix.is_complex; j++) {
+            fd_put(square, pivot, j, fd_get(square, j, pivot));
+        }
         eliminate(both, pivot, terms);
     }
     copy_block(square, g);
