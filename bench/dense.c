@@ -1,6 +1,7 @@
 /* fdgpu beside diagonalisation on dense matrices, in about four minutes.
  *
  *     dense [--csv FILE] [TABLE [N ...]]
+ *     dense files FOLDER KT ELECTRONS
  *
  * TABLE is one of those below; with none, all are run. dense/plot.gp draws the CSV file. */
 #include <stdlib.h>
@@ -31,7 +32,9 @@ enum { TABLES = sizeof tables / sizeof *tables };
 
 static int usage(void)
 {
-    fputs("usage: dense [--csv FILE] [TABLE [N ...]]\ntables:", stderr);
+    fputs("usage: dense [--csv FILE] [TABLE [N ...]]\n       dense files FOLDER KT "
+          "ELECTRONS\ntables:",
+          stderr);
     for (int i = 0; i < TABLES; i++) {
         fprintf(stderr, " %s", tables[i].name);
     }
@@ -78,6 +81,10 @@ static void run_on(fdgpu_device device, const table *first, int count, FILE *csv
 
 int main(int argc, char **argv)
 {
+    if (argc == 5 && strcmp(argv[1], "files") == 0) {
+        print_files(argv[2], strtod(argv[3], NULL), strtod(argv[4], NULL));
+        return 0;
+    }
     const bool has_csv = argc > 2 && strcmp(argv[1], "--csv") == 0;
     const int first_word = has_csv ? 3 : 1;
     table chosen = {0};

@@ -1,5 +1,5 @@
-target_sources(bench_dense PRIVATE dense/choice.c dense/compare.c dense/peer.c dense/peer_cpu.c
-               dense/problem.c)
+target_sources(bench_dense PRIVATE dense/choice.c dense/compare.c dense/files.c dense/peer.c
+               dense/peer_cpu.c dense/problem.c)
 if(FDGPU_HAS_CUDA)
   target_sources(bench_dense PRIVATE dense/peer_cuda.c)
   target_link_libraries(bench_dense PRIVATE CUDA::cublas CUDA::cusolver)

@@ -19,6 +19,7 @@ peer make_peer(fdgpu_device device, problem p)
     peer self = {.routines = device == FDGPU_DEVICE_CUDA ? cusolver_routines : &lapack_routines,
                  .solver = make_solver(device, FDGPU_ENGINE_AUTO),
                  .levels = zeroed_array(p.h.rows, sizeof(double)),
+                 .kT = TEMPERATURE,
                  .density = resident_square(p.h.rows, p.h.is_complex)};
     require(self.solver, fd_device_open(self.solver, device, &self.device));
     self.a = device_square(&self, p.h);
@@ -48,7 +49,7 @@ static fd_view occupied_vectors(peer *self)
 {
     fd_view c = self->a;
     for (c.columns = 0; c.columns < c.rows; c.columns++) {
-        const double occupation = 1 / (1 + exp(self->levels[c.columns] / TEMPERATURE));
+        const double occupation = 1 / (1 + exp((self->levels[c.columns] - self->mu) / self->kT));
         const fd_view vector = fd_subview(self->a, 0, c.columns, c.rows, 1);
         if (occupation < TOLERANCE) {
             break;

@@ -25,6 +25,7 @@ struct peer {
     fd_device *device;
     fd_view a, l, p, work; /* on the device; the routines reserve `work` */
     double *levels;
+    double mu, kT;
     fd_view density; /* the result, on the host */
 };
 

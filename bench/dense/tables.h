@@ -24,4 +24,7 @@ void print_search(const table_request *request);
 /* The automatic choice beside each dense engine. */
 void print_choice(const table_request *request);
 
+/* A loop on the sparse H.mtx.gz and S.mtx.gz of a folder, at a spin degeneracy of 2. */
+void print_files(const char *folder, double kT, double electrons);
+
 #endif

@@ -8,6 +8,8 @@ foreach(name overlap rounding)
   fdgpu_test_on_gpu(${name}_gpu test_dense_${name} cuda)
 endforeach()
 
+fdgpu_test(pattern INTERNAL SOURCES run.c ARGUMENTS cpu)
+
 foreach(routine gemm her2k trsm cholesky tile_product)
   target_link_options(test_dense_faults PRIVATE LINKER:--wrap=fd_${routine})
 endforeach()

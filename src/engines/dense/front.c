@@ -6,6 +6,7 @@
 #include "engines/dense/basis.h"
 #include "engines/dense/congruence.h"
 #include "engines/dense/observe.h"
+#include "engines/dense/pattern.h"
 #include "engines/dense/sensitivity.h"
 #include "matrix/matrix.h"
 
@@ -73,7 +74,8 @@ fdgpu_status fd_front_prepare(fd_front *front, int block, const fd_pencil *penci
         loaded->inverse_norm = 1;
         return FDGPU_OK;
     }
-    FD_TRY(fd_overlap_find(engine, pencil, &front->overlaps[block]));
+    FD_TRY(
+        fd_overlap_find(engine, pencil, fd_suits_pattern(engine, pencil), &front->overlaps[block]));
     fd_overlap *overlap = front->overlaps[block];
     if (overlap->kind == FD_UNFACTORED) {
         const double start = fd_seconds();
@@ -114,23 +116,36 @@ static fdgpu_status probe_levels(const fd_front *front, fd_view a, fd_form *form
     return FDGPU_OK;
 }
 
+/* Sets A, and the form of H on z. */
+static fdgpu_status apply_factor(fd_front *front, const fd_overlap *overlap,
+                                 const fdgpu_matrix *matrix, fd_view a, fd_form *form,
+                                 double *sensitivity)
+{
+    const fd_engine *engine = front->engine;
+    if (overlap->kind == FD_BY_INVERSE) {
+        return fd_pattern_forward(engine, overlap->factor, matrix, overlap->z, a, form);
+    }
+    const fd_view h = full_size(front, overlap, a);
+    upload(front, matrix, h);
+    fd_probe_set(&front->probe, overlap->z);
+    *form = fd_probe_run(&front->probe, h);
+    if (overlap->kind == FD_BY_CHOLESKY) {
+        return fd_congruence_forward(engine->solver, engine->device, overlap->factor, a);
+    }
+    FD_TRY(fd_sensitivity(engine, overlap, fd_probe_column(&front->probe, h.rows, FD_PROBE_SIZE),
+                          front->staging, sensitivity));
+    return fd_change_basis(engine->solver, engine->device, FD_ADJOINT, overlap->factor, h,
+                           spare_strip(front), a);
+}
+
 static fdgpu_status transform(fd_front *front, const fd_overlap *overlap,
                               const fdgpu_matrix *matrix, fd_view a, fd_form *form,
                               double *sensitivity)
 {
     const fd_engine *engine = front->engine;
-    const fd_view h = full_size(front, overlap, a);
-    const fd_view sizes = fd_probe_column(&front->probe, h.rows, FD_PROBE_SIZE);
-    upload(front, matrix, h);
-    fd_probe_set(&front->probe, overlap->z);
-    const fd_form before = fd_probe_run(&front->probe, h);
-    if (overlap->kind == FD_BY_BASIS) {
-        FD_TRY(fd_sensitivity(engine, overlap, sizes, front->staging, sensitivity));
-        FD_TRY(fd_change_basis(engine->solver, engine->device, FD_ADJOINT, overlap->factor, h,
-                               spare_strip(front), a));
-    } else {
-        FD_TRY(fd_congruence_forward(engine->solver, engine->device, overlap->factor, a));
-    }
+    const fd_view sizes = fd_probe_column(&front->probe, a.rows, FD_PROBE_SIZE);
+    fd_form before = {0};
+    FD_TRY(apply_factor(front, overlap, matrix, a, &before, sensitivity));
     FD_TRY(probe_levels(front, a, form));
     FD_TRY(fd_check_difference(engine, form->value - before.value,
                                (before.norm + overlap->norm * form->norm) * before.square,
@@ -158,12 +173,17 @@ fdgpu_status fd_front_load(fd_front *front, int block, const fd_pencil *pencil, 
     return FDGPU_OK;
 }
 
-/* Leaves X F X^H in full_size(f). */
+/* Leaves X F X^H in full_size(f), at least where it is wanted, and gives its form on S z. */
 static fdgpu_status transform_back(fd_front *front, const fd_overlap *overlap, fd_view f,
-                                   fd_form form)
+                                   fd_destination to, double *form)
 {
     const fd_engine *engine = front->engine;
     const fd_view p = full_size(front, overlap, f);
+    if (overlap->kind == FD_BY_INVERSE) {
+        return fd_pattern_backward(engine, overlap->factor, to.matrix ? to.matrix : to.observable,
+                                   to.observable, fd_probe_vector(&front->probe, f.rows),
+                                   overlap->sz, f, form);
+    }
     if (overlap->kind == FD_BY_BASIS) {
         engine->device->dense->mirror(engine->device, f);
         FD_TRY(fd_change_basis(engine->solver, engine->device, FD_PLAIN, overlap->factor, f,
@@ -172,9 +192,8 @@ static fdgpu_status transform_back(fd_front *front, const fd_overlap *overlap, f
         FD_TRY(fd_congruence_backward(engine->solver, engine->device, overlap->factor, f));
     }
     fd_probe_set(&front->probe, overlap->sz);
-    return fd_check_difference(engine, fd_probe_run(&front->probe, p).value - form.value,
-                               overlap->norm * overlap->inverse_norm * form.norm * form.square,
-                               "the congruence of P or W with S");
+    *form = fd_probe_run(&front->probe, p).value;
+    return FDGPU_OK;
 }
 
 fdgpu_status fd_front_deliver(fd_front *front, int block, fd_view f, fd_form form,
@@ -184,8 +203,13 @@ fdgpu_status fd_front_deliver(fd_front *front, int block, fd_view f, fd_form for
     fd_device *device = front->engine->device;
     double start = fd_seconds();
     if (front->overlaps) {
-        FD_TRY(transform_back(front, front->overlaps[block], f, form));
-        f = full_size(front, front->overlaps[block], f);
+        const fd_overlap *overlap = front->overlaps[block];
+        double value = 0;
+        FD_TRY(transform_back(front, overlap, f, to, &value));
+        FD_TRY(fd_check_difference(front->engine, value - form.value,
+                                   overlap->norm * overlap->inverse_norm * form.norm * form.square,
+                                   "the congruence of P or W with S"));
+        f = full_size(front, overlap, f);
         start = fd_record_step(solver, "apply S", start);
     }
     if (!device->is_host) {

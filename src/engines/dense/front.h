@@ -20,7 +20,7 @@ typedef struct {
     fd_view spare; /* a square and a strip, for a change of basis */
 } fd_front;
 
-/* Where a matrix goes: to the caller's, and into tr(PX). Either matrix may be NULL. */
+/* Where a matrix goes: to the caller's, and into tr(PX). One of the two matrices may be NULL. */
 typedef struct {
     fdgpu_matrix *matrix;
     const fdgpu_matrix *observable;

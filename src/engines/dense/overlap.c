@@ -10,6 +10,11 @@
 #include "engines/dense/basis.h"
 #include "engines/dense/cholesky.h"
 #include "engines/dense/inverse_norm.h"
+#include "engines/dense/pattern.h"
+
+/* Products with L^-1 have errors of u |H| |S^-1| whatever the rows of H, where solves with L have
+ * the smaller ones of sensitivity.h. Up to this condition of S, that leaves ten digits. */
+static const double largest_inverted = 1e6;
 
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 
@@ -18,7 +23,8 @@ static int compare_keys(const void *first, const void *second)
     const fd_overlap_key *a = first;
     const fd_overlap_key *b = second;
     const int orders[] = {ORDER(a->hash, b->hash), ORDER(a->size, b->size),
-                          ORDER(a->cutoff, b->cutoff), ORDER(a->is_complex, b->is_complex)};
+                          ORDER(a->cutoff, b->cutoff), ORDER(a->is_complex, b->is_complex),
+                          ORDER(a->is_for_pattern, b->is_for_pattern)};
     int order = 0;
     for (size_t i = 0; i < sizeof orders / sizeof *orders && order == 0; i++) {
         order = orders[i];
@@ -60,13 +66,15 @@ static fdgpu_status create(const fd_engine *engine, fd_overlap **made)
                              shape.is_complex, "the factor of the overlap", &overlap->factor);
 }
 
-fdgpu_status fd_overlap_find(const fd_engine *engine, const fd_pencil *pencil, fd_overlap **held)
+fdgpu_status fd_overlap_find(const fd_engine *engine, const fd_pencil *pencil, bool is_for_pattern,
+                             fd_overlap **held)
 {
     fd_device *device = engine->device;
     const fd_overlap_key key = {.hash = pencil->overlap_hash,
                                 .size = engine->shape.size,
                                 .cutoff = pencil->overlap_cutoff,
-                                .is_complex = engine->shape.is_complex};
+                                .is_complex = engine->shape.is_complex,
+                                .is_for_pattern = is_for_pattern};
     if (*held && compare_keys(*held, &key) == 0 && (key.hash != 0 || pencil->same_overlap)) {
         return FDGPU_OK;
     }
@@ -129,7 +137,12 @@ static fdgpu_status by_cholesky(fd_overlap *overlap, const fd_probe *probe, fd_v
     if (!isfinite(overlap->inverse_norm) || overlap->inverse_norm == 0) {
         return fd_refuse_overlap(engine->solver, 0);
     }
-    overlap->kind = FD_BY_CHOLESKY;
+    const bool inverts =
+        overlap->key.is_for_pattern && overlap->norm * overlap->inverse_norm <= largest_inverted;
+    if (inverts) {
+        FD_TRY(fd_invert_factor(engine->solver, overlap->factor, s.data));
+    }
+    overlap->kind = inverts ? FD_BY_INVERSE : FD_BY_CHOLESKY;
     return FDGPU_OK;
 }
 

@@ -9,6 +9,7 @@
 typedef enum {
     FD_UNFACTORED,
     FD_BY_CHOLESKY, /* the factor is L, with S = L L^H and X = L^-H */
+    FD_BY_INVERSE,  /* it is L^-1, for pattern.h */
     FD_BY_BASIS     /* it is X: the kept eigenvectors, over the roots of their eigenvalues */
 } fd_factor_kind;
 
@@ -18,6 +19,7 @@ typedef struct {
     int64_t size;
     double cutoff;
     bool is_complex;
+    bool is_for_pattern;
 } fd_overlap_key;
 
 typedef struct {
@@ -34,7 +36,8 @@ typedef struct {
 } fd_overlap;
 
 /* Replaces `*held`, which may be NULL, by the pencil's overlap. That may be yet to factor. */
-fdgpu_status fd_overlap_find(const fd_engine *engine, const fd_pencil *pencil, fd_overlap **held);
+fdgpu_status fd_overlap_find(const fd_engine *engine, const fd_pencil *pencil, bool is_for_pattern,
+                             fd_overlap **held);
 void fd_overlap_release(fd_device *device, fd_overlap *overlap); /* also NULL */
 
 /* From S in a packed view, and the same on the host: one view if the device is the host. Both are

@@ -1,0 +1,46 @@
+/* A sparse Hermitian pattern as a mosaic of small dense squares, in both triangles, so that its
+ * products can go to the register kernels. An atom's s and p orbitals fill one square. */
+#ifndef FD_ENGINES_DENSE_MOSAIC_H
+#define FD_ENGINES_DENSE_MOSAIC_H
+
+#include "base/handle.h"
+#include "base/view.h"
+
+enum { FD_MOSAIC_SIDE = 4 };
+
+/* Squares that lie one below another. */
+typedef struct {
+    int32_t row, rows;
+    int64_t start; /* of its packed values, in entries */
+} fd_run;
+
+typedef struct {
+    int64_t size;
+    int64_t sides; /* squares along a side */
+    bool is_complex;
+    int32_t *owners;     /* for each square, 1 + its run's place in its column; 0 if it is absent */
+    int64_t *first_runs; /* of each column of squares, and one more */
+    fd_run *runs;
+    double *values;
+} fd_mosaic;
+
+/* Covers the entries of both matrices with zeros. The second may be NULL. Free it even on failure.
+ */
+fdgpu_status fd_mosaic_create(fdgpu_solver *solver, const fdgpu_matrix *first,
+                              const fdgpu_matrix *second, bool is_complex, fd_mosaic *mosaic);
+void fd_mosaic_free(fd_mosaic *mosaic);
+
+/* Adds a sparse matrix that it covers. */
+void fd_mosaic_add(fd_mosaic *mosaic, const fdgpu_matrix *matrix);
+
+/* Writes M + M^H to the lower triangle of `target`, wherever the mosaic M has a square. */
+void fd_mosaic_write(const fd_mosaic *mosaic, fd_view target);
+
+static inline fd_view fd_run_values(const fd_mosaic *mosaic, int64_t column, const fd_run *run)
+{
+    const int64_t rest = mosaic->size - column * FD_MOSAIC_SIDE;
+    return fd_packed_view(mosaic->values + run->start * fd_width(mosaic->is_complex), run->rows,
+                          rest < FD_MOSAIC_SIDE ? rest : FD_MOSAIC_SIDE, mosaic->is_complex);
+}
+
+#endif

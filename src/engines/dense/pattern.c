@@ -1,0 +1,277 @@
+/* Both ways go by strips of rows, each on one thread, from the longest to the shortest. */
+#include "engines/dense/pattern.h"
+
+#include <omp.h>
+
+#include "base/blas.h"
+#include "base/dense.h"
+#include "base/memory.h"
+#include "device/cpu/band/tile.h"
+#include "device/device.h"
+#include "engines/dense/mosaic.h"
+#include "engines/dense/triangle.h"
+#include "matrix/matrix.h"
+
+/* In doubles, and a multiple of the mosaic's side and the register block's. */
+enum { STRIP_HEIGHT = 96 };
+
+/* Columns of Y that are solved for between two reports of progress. */
+enum { INVERSE_STRIP = 192 };
+
+/* Operations of one thread between two reports of progress: about 0.3 s. */
+static const double step_operations = 1.2e10;
+
+/* Even a full mosaic costs little more than the dense route, but it takes N^2 more numbers. */
+static const double largest_fill = 0.4;
+enum { SMALLEST_SIZE = 200 };
+
+static bool is_sparse_enough(const fdgpu_matrix *matrix)
+{
+    if (!matrix || matrix->layout == FDGPU_DENSE) {
+        return !matrix;
+    }
+    const double entries =
+        (double)fd_matrix_stored(matrix) * (matrix->triangle == FDGPU_FULL ? 1 : 2);
+    return entries <= largest_fill * (double)matrix->size * (double)matrix->size;
+}
+
+/* No check in O(N^2) covers the last product, so it must be on the library's own kernels. */
+bool fd_suits_pattern(const fd_engine *engine, const fd_pencil *pencil)
+{
+    return engine->device->is_host && engine->shape.has_overlap && fd_tile_lanes() > 0 &&
+           engine->shape.size >= SMALLEST_SIZE && is_sparse_enough(pencil->hamiltonian) &&
+           is_sparse_enough(pencil->density) && is_sparse_enough(pencil->energy_density) &&
+           is_sparse_enough(pencil->observable);
+}
+
+fdgpu_status fd_invert_factor(fdgpu_solver *solver, fd_view l, double *scratch)
+{
+    for (int64_t start = 0; start < l.rows; start += INVERSE_STRIP) {
+        const int64_t rows = l.rows - start;
+        const fd_view strip =
+            fd_packed_view(scratch, rows, fd_least(INVERSE_STRIP, rows), l.is_complex);
+        FD_TRY(fd_progress(solver, "inverting the factor", (double)start / (double)l.rows));
+        fd_zero(strip);
+        for (int64_t j = 0; j < strip.columns; j++) {
+            fd_put(strip, j, j, 1);
+        }
+        fd_trsm(FD_LEFT, 1, FD_PLAIN, fd_subview(l, start, start, rows, rows), strip);
+        fd_copy(strip, fd_subview(l, start, start, rows, strip.columns));
+    }
+    fd_mirror(l);
+    return FDGPU_OK;
+}
+
+typedef struct {
+    fd_view y, matrix;
+    fd_view x, v; /* on the way back */
+    fd_mosaic mosaic;
+    fd_view room;  /* two strips for each thread */
+    double *forms; /* each strip's part */
+} congruence;
+
+static int64_t strip_height(const congruence *job)
+{
+    return STRIP_HEIGHT / fd_width(job->y.is_complex);
+}
+
+static int64_t strip_count(const congruence *job)
+{
+    return (job->y.rows + strip_height(job) - 1) / strip_height(job);
+}
+
+/* Adds to `target` the product of `left` with a column of squares, as far as `left` reaches. */
+static void multiply_by_squares(fd_view left, const fd_mosaic *mosaic, int64_t column,
+                                fd_view target)
+{
+    const fd_run *end = mosaic->runs + mosaic->first_runs[column + 1];
+    for (const fd_run *run = mosaic->runs + mosaic->first_runs[column];
+         run < end && run->row < left.columns; run++) {
+        fd_view b = fd_run_values(mosaic, column, run);
+        b.rows = fd_least(b.rows, left.columns - run->row);
+        const fd_view a = fd_subview(left, 0, run->row, left.rows, b.rows);
+        const fd_view c = fd_subview(target, 0, column * FD_MOSAIC_SIDE, left.rows, b.columns);
+        fd_tile_product(1, &a, FD_PLAIN, &b, true, &c);
+    }
+}
+
+/* `first` and `second` are the thread's own, and shaped like the strip up to the diagonal. */
+typedef void strip_routine(const congruence *job, int64_t row, fd_view first, fd_view second);
+
+static void forward_strip(const congruence *job, int64_t row, fd_view first, fd_view second)
+{
+    fd_copy_triangle(FD_PLAIN, job->y, row, 0, first);
+    for (int64_t j = 0; j < first.columns; j += FD_MOSAIC_SIDE) {
+        double *zeros = fd_entry(second, 0, j);
+        for (double *end = fd_entry(second, 0, fd_least(j + FD_MOSAIC_SIDE, first.columns));
+             zeros < end; zeros++) {
+            *zeros = 0;
+        }
+        multiply_by_squares(first, &job->mosaic, j / FD_MOSAIC_SIDE, second);
+    }
+    fd_multiply_triangle(second, FD_ADJOINT, job->y,
+                         fd_subview(job->matrix, row, 0, first.rows, first.columns));
+}
+
+/* Re x^H A v, by plain loops. */
+static double bilinear_form(const double *x, fd_view a, const double *v)
+{
+    const int64_t width = fd_width(a.is_complex);
+    double form = 0;
+    for (int64_t j = 0; j < a.columns; j++) {
+        const double *column = fd_entry(a, 0, j);
+        double re = 0;
+        double im = 0;
+#pragma omp simd reduction(+ : re)
+        for (int64_t i = 0; i < a.rows * width; i++) {
+            re += x[i] * column[i];
+        }
+        for (int64_t i = 0; i < 2 * a.rows && a.is_complex; i += 2) {
+            im += x[i] * column[i + 1] - x[i + 1] * column[i];
+        }
+        form += re * v[width * j] - (a.is_complex ? im * v[2 * j + 1] : 0);
+    }
+    return form;
+}
+
+static void backward_strip(const congruence *job, int64_t row, fd_view first, fd_view second)
+{
+    (void)second;
+    const fd_view t = fd_subview(job->matrix, row, 0, first.rows, first.columns);
+    fd_copy_triangle(FD_PLAIN, job->matrix, row, 0, first);
+    for (int64_t i = 0; i < first.rows; i++) {
+        fd_put(first, i, row + i, *fd_entry(first, i, row + i) / 2);
+    }
+    fd_multiply_triangle(first, FD_PLAIN, job->y, t);
+    job->forms[row / strip_height(job)] =
+        2 * bilinear_form(fd_entry(job->x, row, 0), t, job->v.data);
+}
+
+static fdgpu_status run_strips(fdgpu_solver *solver, const congruence *job, strip_routine *routine)
+{
+    const int64_t size = job->y.rows;
+    const int64_t height = strip_height(job);
+    const int64_t strips = strip_count(job);
+    const double each = STRIP_HEIGHT * (double)(size * size * fd_width(job->y.is_complex));
+    const int64_t step = omp_get_max_threads() * (1 + (int64_t)(step_operations / each));
+    for (int64_t done = 0; done < strips; done += step) {
+        FD_TRY(fd_progress(solver, "applying S", (double)done / (double)strips));
+#pragma omp parallel for schedule(dynamic)
+        for (int64_t place = done; place < fd_least(done + step, strips); place++) {
+            const int64_t row = (strips - 1 - place) * height;
+            const int64_t end = fd_least(row + height, size);
+            fd_view own = fd_subview(job->room, 0, 2 * size * omp_get_thread_num(), end - row, end);
+            routine(job, row, own, fd_subview(own, 0, size, own.rows, end));
+        }
+    }
+    return FDGPU_OK;
+}
+
+/* Adds Y^H T on a column of squares, from one strip of T and the same columns of Y^H. */
+static void sample_product(fd_view yh, fd_view t, const fd_mosaic *mosaic, int64_t column)
+{
+    const fd_run *end = mosaic->runs + mosaic->first_runs[column + 1];
+    for (const fd_run *run = mosaic->runs + mosaic->first_runs[column];
+         run < end && run->row < yh.rows; run++) {
+        fd_view c = fd_run_values(mosaic, column, run);
+        c.rows = fd_least(c.rows, yh.rows - run->row);
+        const fd_view a = fd_subview(yh, run->row, 0, c.rows, yh.columns);
+        const fd_view b = fd_subview(t, 0, column * FD_MOSAIC_SIDE, t.rows, c.columns);
+        fd_tile_product(1, &a, FD_PLAIN, &b, true, &c);
+    }
+}
+
+static fdgpu_status sample_strips(fdgpu_solver *solver, const congruence *job)
+{
+    const int64_t size = job->y.rows;
+    for (int64_t row = 0; row < size; row += strip_height(job)) {
+        const int64_t end = fd_least(row + strip_height(job), size);
+        const fd_view t = fd_subview(job->matrix, row, 0, end - row, end);
+        const fd_view yh = {job->room.data, end, t.rows, (end / 8 | 1) * 8 + 16, t.is_complex};
+        FD_TRY(fd_progress(solver, "writing out", (double)row / (double)size));
+#pragma omp parallel
+        {
+#pragma omp for schedule(static)
+            for (int64_t j = 0; j < yh.columns; j++) {
+                fd_copy_triangle(FD_ADJOINT, job->y, 0, row + j, fd_subview(yh, 0, j, end, 1));
+            }
+#pragma omp for schedule(dynamic, 16) nowait
+            for (int64_t j = 0; j < end; j += FD_MOSAIC_SIDE) {
+                sample_product(yh, t, &job->mosaic, j / FD_MOSAIC_SIDE);
+            }
+        }
+    }
+    return FDGPU_OK;
+}
+
+/* The form of a mosaic that holds a Hermitian matrix. */
+static fd_form form_of(const fd_mosaic *mosaic, fd_view z)
+{
+    fd_form form = {.square = fd_dot(z, z)};
+    for (int64_t j = 0; j < mosaic->sides; j++) {
+        double sizes[FD_MOSAIC_SIDE] = {0};
+        for (int64_t k = mosaic->first_runs[j]; k < mosaic->first_runs[j + 1]; k++) {
+            const fd_view values = fd_run_values(mosaic, j, &mosaic->runs[k]);
+            form.value += bilinear_form(fd_entry(z, mosaic->runs[k].row, 0), values,
+                                        fd_entry(z, j * FD_MOSAIC_SIDE, 0));
+            for (int64_t c = 0; c < values.columns; c++) {
+                for (int64_t i = 0; i < values.rows; i++) {
+                    sizes[c] += fd_number_size(fd_number_get(values, i, c));
+                }
+                form.norm = fd_larger(form.norm, sizes[c]);
+            }
+        }
+    }
+    return form;
+}
+
+static fdgpu_status start(const fd_engine *engine, const fdgpu_matrix *first,
+                          const fdgpu_matrix *second, congruence *job)
+{
+    const int64_t columns = 2 * job->y.rows * omp_get_max_threads();
+    FD_TRY(fd_mosaic_create(engine->solver, first, second, job->y.is_complex, &job->mosaic));
+    FD_TRY(fd_device_reserve(engine->solver, engine->device, strip_height(job), columns,
+                             job->y.is_complex, "the pattern", &job->room));
+    job->forms = fd_allocate(engine->solver, strip_count(job), sizeof(double), "the pattern");
+    return job->forms ? FDGPU_OK : FDGPU_ERROR_MEMORY;
+}
+
+static void finish(congruence *job)
+{
+    fd_mosaic_free(&job->mosaic);
+    free(job->room.data);
+    free(job->forms);
+}
+
+fdgpu_status fd_pattern_forward(const fd_engine *engine, fd_view y, const fdgpu_matrix *hamiltonian,
+                                fd_view z, fd_view a, fd_form *form)
+{
+    congruence job = {.y = y, .matrix = a};
+    fdgpu_status status = start(engine, hamiltonian, NULL, &job);
+    if (status == FDGPU_OK) {
+        fd_mosaic_add(&job.mosaic, hamiltonian);
+        *form = form_of(&job.mosaic, z);
+        status = run_strips(engine->solver, &job, forward_strip);
+    }
+    finish(&job);
+    return status;
+}
+
+fdgpu_status fd_pattern_backward(const fd_engine *engine, fd_view y, const fdgpu_matrix *first,
+                                 const fdgpu_matrix *second, fd_view x, fd_view v, fd_view f,
+                                 double *form)
+{
+    congruence job = {.y = y, .matrix = f, .x = x, .v = v};
+    fdgpu_status status = start(engine, first, second, &job);
+    status = status == FDGPU_OK ? run_strips(engine->solver, &job, backward_strip) : status;
+    status = status == FDGPU_OK ? sample_strips(engine->solver, &job) : status;
+    if (status == FDGPU_OK) {
+        fd_mosaic_write(&job.mosaic, f);
+        *form = 0;
+        for (int64_t strip = 0; strip < strip_count(&job); strip++) {
+            *form += job.forms[strip];
+        }
+    }
+    finish(&job);
+    return status;
+}
