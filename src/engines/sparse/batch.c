@@ -68,7 +68,9 @@ static void sweep(const fd_sweeps *sweeps, const fd_batch *batch, const fd_run *
         job->pivots.log_sum -= (double)size * log(scales[lane]);
         job->pivots.least /= scales[lane];
         job->growth = growth_of(growth, lane, lane + span, scales[lane]);
-        measures |= job->growth.largest > run->harmless_multiplier * job->pivots.least;
+        job->multiplier = job->growth.largest *
+                          fmax(1 / job->pivots.least, fabs(batch->to_length[lane]) * scales[lane]);
+        measures |= job->multiplier > run->harmless_multiplier;
     }
     double complex traces[FD_MOST_LANES] = {0};
     double terms[FD_MOST_LANES] = {0};
@@ -94,6 +96,8 @@ int fd_run_batch(const fd_workers *workers, const fd_run *run, fd_batch batch, i
     for (int lane = 0; lane < FD_MOST_LANES; lane++) {
         scales[lane] = scale_of(workers, &jobs[lane % count].system);
         batch.systems[lane] = scaled(jobs[lane % count].system, scales[lane]);
+        const double imaginary = cimag(batch.systems[lane].overlap) * workers->largest_overlap;
+        batch.to_length[lane] = imaginary != 0 ? 1 / imaginary : 0;
     }
     if (count == 1 && !batch.is_complex) { /* a spare lane repeats the first, and adds nothing */
         batch.systems[1].weights[0] = batch.systems[1].weights[1] = 0;

@@ -10,8 +10,9 @@
 static const char counting[] = "count levels";
 static const char inverting[] = "selected inversion";
 
-/* While |l_ij|^2 cond(S) stays below this, the inversion adds at most about 1e-11 to the bound on
- * P by an estimate that costs nothing. Measuring its terms costs about a tenth of a shift. */
+/* While a job's multiplier times cond(S) stays below this, the inversion adds at most about 1e-11
+ * to the bound on P by an estimate that costs nothing. Measuring its terms costs about a tenth of a
+ * shift. */
 static const double harmless_cancellation = 1e3;
 
 static fdgpu_status create(fdgpu_solver *solver, struct fd_device *device, fd_shape shape,
@@ -55,8 +56,8 @@ static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, 
 }
 
 /* Takahashi's recurrence is not backward stable: it sums terms l_ij G_ik l_kj, which may be far
- * larger than any entry of G. Where they were not measured, |l|^2 is at most growth/|d|, and an
- * entry of G at most |S^-1|/|e - shift| for the nearest level, which the trace bounds. */
+ * larger than any entry of G. Where they were not measured, an entry of G is at most
+ * |S^-1|/|e - shift| for the nearest level, which the trace bounds. */
 static double cancellation(const fd_sparse *sparse, const fd_job *job)
 {
     double terms = job->terms;
@@ -65,7 +66,7 @@ static double cancellation(const fd_sparse *sparse, const fd_job *job)
         const double nearest = height > 0
                                    ? fmin(sqrt(fabs(cimag(job->trace))) / sqrt(height), 1 / height)
                                    : cabs(job->trace);
-        terms = job->growth.largest / job->pivots.least * sparse->overlap.inverse_norm * nearest;
+        terms = job->multiplier * sparse->overlap.inverse_norm * nearest;
     }
     return terms * sparse->workers.largest_overlap;
 }

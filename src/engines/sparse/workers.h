@@ -10,6 +10,7 @@ typedef struct {
     fd_system system;
     fd_pivot_summary pivots; /* the rest is the outcome */
     fd_row_sizes growth;
+    double multiplier; /* a bound on the m_i^2 of sweeps/invert.h, since |l|^2 |d| <= growth */
     double complex trace;
     double terms; /* of the inversion, as in fd_sweeps; 0 where it was not measured */
 } fd_job;
@@ -20,7 +21,7 @@ typedef struct {
     fd_job *jobs;
     bool inverts;
     int sums; /* to which the inverses are added, after they are cleared */
-    /* The inversion's terms are measured where some |l_ij|^2 may exceed this. */
+    /* The inversion's terms are measured where a job's multiplier exceeds this. */
     double harmless_multiplier;
 } fd_run;
 

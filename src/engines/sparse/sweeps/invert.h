@@ -125,17 +125,21 @@ static void take_from_parent(const fd_batch *batch, const fd_supernode *node, bl
     }
 }
 
-/* The sum of (m_i |G_ik| m_k)^2 over a front, where m_i is the largest |l_ij| in row i, or 1. It
- * bounds that of the terms l_ij G_ik l_kj behind a diagonal entry, and G_ik l_kj behind any other.
- * The squares of the m_i replace the first column of L, which has served its purpose. */
-static entry squared_terms(const front *f, int64_t pivots, int64_t rows)
+/* The rounding of the terms l_ij G_ik l_kj behind G_jj reaches the rest of G along x_j = L^-H e_j,
+ * and Im d_j = -Im(shift) x_j^H S x_j tells how long that is. With m_i the largest |l_ij| |x_j| in
+ * row i, or 1, this returns the sum of (m_i |G_ik| m_k)^2 over a front. `to_length` takes Im d_j to
+ * |x_j|^2. The squares of the m_i replace the first column of L, which has served its purpose. */
+static entry squared_terms(const front *f, const fd_supernode *node, entry to_length)
 {
-    entry *squares = f->factor.data;
+    const int64_t rows = f->inverse.stride;
+    const entry *pivots = (entry *)f->batch->pivots + node->first;
     const entry one = (entry){0} + 1;
-    squares[0] = one;
-    for (int64_t j = 0; j < pivots; j++) {
+    entry *squares = f->factor.data;
+    for (int64_t j = 0; j < node->pivots; j++) {
+        const entry length = larger_parts(one, sum_of_parts(pivots[j] * to_length));
+        squares[j] = larger_parts(j == 0 ? one : squares[j], length);
         for (int64_t i = j + 1; i < rows; i++) {
-            const entry square = squared_modulus(*at(f->factor, i, j));
+            const entry square = squared_modulus(*at(f->factor, i, j)) * length;
             squares[i] = larger_parts(j == 0 ? one : squares[i], square);
         }
     }
@@ -154,6 +158,7 @@ static entry squared_terms(const front *f, int64_t pivots, int64_t rows)
 static void invert_sweep(const fd_batch *batch, double complex *traces, double *terms)
 {
     const coefficients lanes = coefficients_of(batch);
+    const entry to_length = from_lanes(batch->to_length[0] * I, batch->to_length[LANES - 1] * I);
     entry trace = {0};
     entry lost = {0}; /* Kahan's summation */
     entry largest = {0};
@@ -169,7 +174,7 @@ static void invert_sweep(const fd_batch *batch, double complex *traces, double *
         }
         extend_inverse(&f, node->pivots, node->below, false);
         if (terms) {
-            largest = larger_parts(largest, squared_terms(&f, node->pivots, inverse.stride));
+            largest = larger_parts(largest, squared_terms(&f, node, to_length));
         }
 
         const entry term = harvest_front(batch, &lanes, node, inverse.data) + lost;

@@ -37,8 +37,9 @@ typedef struct {
     fd_watch *watch;
     double *buffers; /* for each thread, where a front is large enough for BLAS */
     fd_system systems[FD_MOST_LANES];
-    double *sums[FD_MOST_SUMS]; /* NULL where not wanted */
-    double *pivots;             /* these three hold entries */
+    double to_length[FD_MOST_LANES]; /* 1/(Im overlap |S|), or 0 for a real shift */
+    double *sums[FD_MOST_SUMS];      /* NULL where not wanted */
+    double *pivots;                  /* these three hold entries */
     double *factor;
     double *stack;
 } fd_batch;
