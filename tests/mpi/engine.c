@@ -1,5 +1,5 @@
-/* The distributed band engine on two ranks: a BLACS descriptor, threads, a large constant in H, a
- * gap at kT = 0, and a BLAS that gets one product wrong. */
+/* The distributed band engine on two ranks: a BLACS descriptor, threads, an ill-conditioned S, a
+ * large constant in H, a gap at kT = 0, and a BLAS that gets one product wrong. */
 #include <dlfcn.h>
 
 #include "mpi/exact.h"
@@ -117,6 +117,54 @@ static void check_shift(fdgpu_solver *solver, uint64_t *seed)
     free_block(&block);
 }
 
+/* Every rank also solves the whole problem alone, for the serial engine's bound. */
+static void check_condition(fdgpu_solver *solver, uint64_t *seed, bool is_complex, double cutoff)
+{
+    test_case("orbitals of unlike scale, complex %d, cutoff %g", is_complex, cutoff);
+    exact_block block = random_block(seed, 110, is_complex, true, 1);
+    for (int j = 0; j < block.h.size; j++) {
+        for (int i = 0; i < block.h.size; i++) {
+            const double scale = ldexp(1, -(i % 14) - j % 14 - 20 * (cutoff > 0) * (!i + !j));
+            AT(block.h, i, j) *= scale;
+            AT(block.s, i, j) *= scale;
+        }
+    }
+    fdgpu_solver *alone = test_solver();
+    const storage form = {.is_complex = is_complex};
+    fdgpu_matrix *wholes[] = {store(block.h, form), store(block.s, form), store(block.h, form)};
+    fdgpu_result results[] = {FDGPU_RESULT_INIT, FDGPU_RESULT_INIT};
+    CHECK_OK(alone, fdgpu_set_temperature(alone, test_kT));
+    CHECK_OK(alone, fdgpu_set_tolerance(alone, 1e-10));
+    CHECK_OK(alone, fdgpu_set_engine(alone, FDGPU_ENGINE_BAND));
+    CHECK_OK(alone, fdgpu_set_overlap_cutoff(alone, cutoff));
+    CHECK_OK(alone, fdgpu_solve(alone, wholes[0], wholes[1], wholes[2], NULL, &results[0]));
+    piece pieces[] = {cut(WORLD, block.h, dense_form(WORLD, is_complex, 5)),
+                      cut(WORLD, block.s, dense_form(WORLD, is_complex, 5))};
+    CHECK_OK(solver, fdgpu_set_overlap_cutoff(solver, cutoff));
+    CHECK_OK(solver, fdgpu_mpi_solve(solver, given(&pieces[0]), given(&pieces[1]),
+                                     given(&pieces[0]), NULL, &results[1]));
+    CHECK_OK(solver, fdgpu_set_overlap_cutoff(solver, 0));
+    CHECK(results[1].dropped == (cutoff > 0));
+    CHECK_NEAR(log(results[1].density_bound / results[0].density_bound), 0, log(2));
+    CHECK_NEAR(results[1].band_energy, results[0].band_energy,
+               results[0].band_energy_bound + results[1].band_energy_bound);
+    if (cutoff == 0) {
+        free_spectrum(block.levels);
+        block.levels = diagonalise(block.h, block.s);
+        occupy(&block, 0);
+        const square p = assemble(WORLD, &pieces[0]);
+        CHECK_NEAR(overlap_distance(p, block.p, block.s), 0, results[1].density_bound);
+        free(p.at);
+    }
+    for (int i = 0; i < 3; i++) {
+        free_stored(wholes[i]);
+    }
+    free_piece(&pieces[0]);
+    free_piece(&pieces[1]);
+    fdgpu_destroy(alone);
+    free_block(&block);
+}
+
 static void check_gap(fdgpu_solver *solver, exact_block *block)
 {
     test_case("kT = 0");
@@ -149,6 +197,9 @@ int main(int argc, char **argv)
     check_density(solver, &block, 1e-8);
     CHECK_OK(solver, fdgpu_set_threads(solver, 1));
     check_wrong_products(solver, &block);
+    check_condition(solver, &seed, false, 0);
+    check_condition(solver, &seed, true, 0);
+    check_condition(solver, &seed, false, 1e-11);
     check_shift(solver, &seed);
     check_gap(solver, &block);
     free_block(&block);

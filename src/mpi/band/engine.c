@@ -101,7 +101,10 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
     loaded->dropped = spread->overlap.dropped;
     spread->order = engine->shape.size - loaded->dropped;
     if (has_overlap) {
+        const bool is_basis = spread->overlap.is_diagonalised;
+        FD_TRY(is_basis ? fd_spread_sensitivity(spread, &loaded->sensitivity) : FDGPU_OK);
         FD_TRY(fd_spread_apply_overlap(spread, true));
+        FD_TRY(is_basis ? FDGPU_OK : fd_spread_sensitivity(spread, &loaded->sensitivity));
         start = fd_core->record_step(engine->solver, "load H", start);
     }
     FD_TRY(reduce(spread, loaded));

@@ -127,7 +127,8 @@ static void copy_strip(fd_view source, fd_view target)
 {
     const bool is_packed = source.stride == source.rows && target.stride == target.rows;
     const int64_t runs = is_packed ? 1 : source.columns;
-    const size_t bytes = (size_t)(fd_doubles_in(source) / runs) * sizeof(double);
+    const size_t bytes =
+        (size_t)fd_doubles_in(is_packed ? source : fd_columns_at(source, 0, 1)) * sizeof(double);
     for (int64_t j = 0; j < runs; j++) {
         memcpy(fd_entry(target, 0, j), fd_entry(source, 0, j), bytes);
     }

@@ -5,49 +5,6 @@
 #include "mpi/band/check.h"
 #include "mpi/band/scalapack.h"
 
-/* The CPU, but its triangular solve takes whole vectors through this rank's tiles of L. */
-typedef struct {
-    fd_device device;
-    const fd_spread *spread;
-} solving_device;
-
-static void solve_whole(fd_device *device, fd_hand hand, double alpha, fd_op op, fd_view l,
-                        fd_view b)
-{
-    (void)hand;
-    (void)l;
-    const fd_spread *spread = ((solving_device *)device)->spread;
-    const fd_grid *grid = &spread->grid;
-    const fd_view factor = spread->overlap.factor;
-    const fd_view own = fd_packed_view(spread->strips, factor.rows, b.columns, b.is_complex);
-    const fd_deal deal = grid->deals[FD_ROWS];
-    for (int64_t i = 0; i < own.rows; i += grid->tile) {
-        const int64_t rows = fd_least(grid->tile, own.rows - i);
-        fd_core->copy(fd_subview(b, fd_global_index(deal, i), 0, rows, b.columns),
-                      fd_subview(own, i, 0, rows, b.columns));
-    }
-    fd_scalapack_trsm(spread, alpha, op, factor, (fd_window){own, {0, b.rows}, {0, b.columns}});
-    fd_core->zero(b);
-    for (int64_t i = 0; i < own.rows && grid->deals[FD_COLUMNS].place == 0; i += grid->tile) {
-        const int64_t rows = fd_least(grid->tile, own.rows - i);
-        fd_core->copy(fd_subview(own, i, 0, rows, b.columns),
-                      fd_subview(b, fd_global_index(deal, i), 0, rows, b.columns));
-    }
-    fd_ranks_reduce(&grid->all, MPI_SUM, b.data, fd_doubles_in(b));
-}
-
-static double estimate_inverse_norm(const fd_spread *spread)
-{
-    fd_dense_ops ops = *spread->base.device->dense;
-    ops.trsm = solve_whole;
-    solving_device solving = {*spread->base.device, spread};
-    solving.device.dense = &ops;
-    const fd_view outline = {.rows = spread->grid.size, .is_complex = spread->grid.is_complex};
-    double norm = fd_core->inverse_norm(&solving.device, outline, spread->probes, spread->probes);
-    fd_ranks_broadcast(&spread->grid.all, 0, &norm, 1);
-    return norm;
-}
-
 /* Returns the row where the factorisation breaks down, -1 if the inverse overflows, or 0. */
 static int64_t try_cholesky(fd_spread *spread)
 {
@@ -56,7 +13,7 @@ static int64_t try_cholesky(fd_spread *spread)
     if (row > 0) {
         return row;
     }
-    overlap->inverse_norm = estimate_inverse_norm(spread);
+    overlap->inverse_norm = fd_spread_inverse_norm(spread, NULL);
     return isfinite(overlap->inverse_norm) && overlap->inverse_norm > 0 ? 0 : -1;
 }
 

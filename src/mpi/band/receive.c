@@ -139,7 +139,8 @@ static void sum_column(fd_view a, int64_t j, int64_t first, fd_view own, double 
 static fd_view sum_columns(const fd_spread *spread, fd_view a)
 {
     const fd_deal *deals = spread->grid.deals;
-    const fd_view both = fd_packed_view(spread->probes.data, spread->grid.size, 2 * SUMS, false);
+    const fd_view both =
+        fd_packed_view(spread->probes.data, spread->grid.size, (int64_t)2 * SUMS, false);
     const fd_view sums = fd_columns_at(both, 0, SUMS);
     const fd_view own = fd_columns_at(both, SUMS, SUMS);
     fd_core->zero(both);
@@ -159,6 +160,15 @@ static fd_view sum_columns(const fd_spread *spread, fd_view a)
     }
     fd_ranks_reduce(&spread->grid.all, MPI_SUM, sums.data, fd_doubles_in(sums));
     return sums;
+}
+
+const double *fd_spread_row_sizes(const fd_spread *spread)
+{
+    const fd_view sums = sum_columns(spread, spread->matrix);
+    for (int64_t i = 0; i < sums.rows; i++) {
+        *fd_entry(sums, i, SIZES) += fabs(*fd_entry(sums, i, DIAGONAL));
+    }
+    return fd_entry(sums, 0, SIZES);
 }
 
 static fd_measures measures_of(fd_view sums)

@@ -68,6 +68,14 @@ void fd_spread_shift(const fd_spread *spread, int64_t count, double shift, fd_vi
 /* receive.c. Reads and surveys the inputs, unless that has been done. */
 fdgpu_status fd_spread_read(fd_spread *spread);
 
+/* The sum of the sizes along each row of `matrix`, in spread->probes. */
+const double *fd_spread_row_sizes(const fd_spread *spread);
+
+/* norms.c. |D^1/2 S^-1 D^1/2|, erring upward, while the BLACS grid is open. NULL is D = I. */
+double fd_spread_inverse_norm(const fd_spread *spread, const double *scales);
+/* As in fd_loaded, and left alone for a well-conditioned S. `matrix` is H for X, and A for L. */
+fdgpu_status fd_spread_sensitivity(fd_spread *spread, double *sensitivity);
+
 /* overlap.c */
 fdgpu_status fd_spread_factor_overlap(fd_spread *spread);
 /* H to A, and f(A) to P. */
