@@ -1,5 +1,5 @@
 fdgpu_test(pattern INTERNAL)
-foreach(name engine faulty_blas growth loads orders)
+foreach(name engine faulty_blas growth inverses loads orders)
   fdgpu_test(${name} INTERNAL SOURCES graphs.c)
 endforeach()
 fdgpu_test(dense_engines SOURCES graphs.c)

@@ -18,7 +18,8 @@ static fd_system scaled(fd_system system, double scale)
     return (fd_system){scale * system.hamiltonian,
                        scale * system.overlap,
                        {scale * system.weights[0], scale * system.weights[1]},
-                       system.is_test};
+                       system.is_test,
+                       system.inverse};
 }
 
 static bool is_hermitian(const fd_system *system)
@@ -101,6 +102,7 @@ int fd_run_batch(const fd_workers *workers, const fd_run *run, fd_batch batch, i
     }
     if (count == 1 && !batch.is_complex) { /* a spare lane repeats the first, and adds nothing */
         batch.systems[1].weights[0] = batch.systems[1].weights[1] = 0;
+        batch.systems[1].inverse = NULL;
     }
     const unsigned mode = fd_flush_denormals();
     sweep(sweeps, &batch, run, count, scales, jobs);

@@ -2,9 +2,15 @@
 #include "base/view.h"
 #include "engines/sparse/sparse.h"
 
-/* Adds W's last term, 2 Re(sum_i w_i) S^-1, if it is not there yet. */
+/* Adds W's last term, 2 Re(sum_i w_i) S^-1, if it is not there yet. Where the rest has not been
+ * summed, the inverses have been kept, and P has left the first sum. */
 static fd_values finish_energy_density(fd_sparse *sparse, const fd_pole_sum *sum)
 {
+    if (sparse->energy_density == FD_NOT_SUMMED) {
+        sparse->energy_density = 0;
+        fd_inverses_sum(&sparse->structure, &sparse->inverses, sum, true,
+                        fd_workers_sum(&sparse->workers, 0));
+    }
     const fd_values values = fd_workers_sum(&sparse->workers, sparse->energy_density);
     if (sparse->has_overlap_term) {
         return values;
@@ -33,6 +39,9 @@ fdgpu_status fd_sparse_collect(fd_engine *engine, const fd_pole_sum *sum, double
     const fd_pencil *pencil = &sparse->pencil;
     const double start = fd_seconds();
     const fd_values density = fd_workers_sum(&sparse->workers, 0);
+    if (sparse->inverses.count > 0 && sparse->sums_density) {
+        fd_inverses_sum(&sparse->structure, &sparse->inverses, sum, false, density);
+    }
     if (pencil->density) {
         fd_values_write(&sparse->structure, density, pencil->density);
     }
@@ -72,9 +81,23 @@ fdgpu_status fd_sparse_recollect(fd_engine *engine, const fd_pole_sum *sum,
         return FDGPU_OK;
     }
     FD_TRY(check_within_pattern(sparse, *energy_density));
-    if (sparse->energy_density == FD_NOT_SUMMED) {
+    if (sparse->energy_density == FD_NOT_SUMMED && sparse->inverses.count == 0) {
         FD_TRY(fd_sparse_sum(sparse, sum, false, true, NULL));
     }
     fd_values_write(&sparse->structure, finish_energy_density(sparse, sum), *energy_density);
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_sparse_respond(fd_engine *engine, const fd_pole_sum *sum, double *response)
+{
+    const fd_sparse *sparse = (fd_sparse *)engine;
+    const fd_inverses *inverses = &sparse->inverses;
+    *response = 0;
+    if (sum->count > 0 && !inverses->is_current && sparse->workers.count > 0 &&
+        fd_inverses_matching(inverses, sum) == sum->count) {
+        const fd_values values = fd_workers_sum(&sparse->workers, 0);
+        fd_inverses_sum(&sparse->structure, inverses, sum, false, values);
+        *response = fd_values_product_trace(&sparse->structure, values, inverses->change);
+    }
     return FDGPU_OK;
 }

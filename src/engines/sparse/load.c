@@ -1,6 +1,7 @@
 /* All that comes before the shifts: the structure, the plan for memory, the values, and S. */
 #include <math.h>
 #include <omp.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/simd.h"
@@ -29,11 +30,18 @@ static const double blas_seconds_per_entry = 120e-9;
 static const double share_for_energy_density = 0.01;
 static const double seconds_to_sum_entry = 0.6e-9;
 
+/* Inverses are kept where a shift takes longer than the solver's refit of the weights, and where
+ * those of a typical search fit in twice a worker's memory or in a fixed allowance. */
+static const double seconds_to_keep_inverses = 1e-3;
+static const double allowance_for_inverses = 128e6;
+enum { TYPICAL_INVERSES = 30 };
+
 void fd_sparse_unload(fd_sparse *sparse)
 {
     fd_workers_release(&sparse->workers);
     fd_structure_free(&sparse->structure);
     fd_overlap_free(&sparse->overlap);
+    fd_inverses_free(&sparse->inverses);
     free(sparse->hamiltonian.data);
     sparse->hamiltonian.data = NULL;
     sparse->is_loaded = false;
@@ -50,6 +58,7 @@ static fdgpu_status analyse(fd_sparse *sparse, const fd_pencil *pencil, double f
     }
     const double start = fd_seconds();
     fdgpu_status status = FDGPU_OK;
+    sparse->inverses.count = 0;
     if (sparse->structure.size == 0 ||
         !fd_has_pattern(&sparse->structure, MATRICES, matrices, sparse->hamiltonian.data)) {
         fd_sparse_unload(sparse);
@@ -139,6 +148,18 @@ static bool energy_density_is_cheap(const fd_structure *structure)
            share_for_energy_density * structure->seconds;
 }
 
+static int inverses_to_keep(const fd_sparse *sparse, double worker_bytes)
+{
+    const double each = fd_inverse_bytes(&sparse->structure, sparse->base.shape.is_complex);
+    const double wanted = TYPICAL_INVERSES * each;
+    if (least_lanes(sparse) * sparse->structure.seconds < seconds_to_keep_inverses ||
+        wanted > fmax(allowance_for_inverses, 2 * worker_bytes)) {
+        return 0;
+    }
+    const double bytes = omp_get_max_threads() * worker_bytes + FD_MOST_INVERSES * each;
+    return 2 * bytes < fd_room_for(sparse->base.solver, bytes) ? FD_MOST_INVERSES : 0;
+}
+
 /* Keeps the workers if they have room for the sums. A W that is cheap in time is cheap in memory.
  */
 static fdgpu_status plan_workers(fd_sparse *sparse, const fd_pencil *pencil)
@@ -154,8 +175,31 @@ static fdgpu_status plan_workers(fd_sparse *sparse, const fd_pencil *pencil)
     fd_workers_release(workers);
     workers->sums = sums;
     workers->lanes = choose_lanes(sparse, pencil);
-    return fd_require_memory(sparse->base.solver, bytes_needed(sparse, pencil, workers->lanes),
-                             "the sparse factorisation");
+    const double bytes = bytes_needed(sparse, pencil, workers->lanes);
+    sparse->inverses.capacity = inverses_to_keep(sparse, bytes);
+    return fd_require_memory(sparse->base.solver, bytes, "the sparse factorisation");
+}
+
+/* Where the last load's inverses are still there, also notes how H has changed since. */
+static fdgpu_status read_hamiltonian(fd_sparse *sparse, const fdgpu_matrix *matrix)
+{
+    const fd_structure *structure = &sparse->structure;
+    const fd_values values = sparse->hamiltonian;
+    fd_inverses *inverses = &sparse->inverses;
+    inverses->count = inverses->is_current ? inverses->count : 0;
+    inverses->is_current = false;
+    const int64_t doubles =
+        inverses->count > 0 ? structure->entries * fd_width(values.is_complex) : 0;
+    if (doubles > 0) {
+        FD_TRY(fd_values_reserve(sparse->base.solver, structure, values.is_complex,
+                                 &inverses->change));
+        memcpy(inverses->change.data, values.data, (size_t)doubles * sizeof(double));
+    }
+    sparse->workers.largest_hamiltonian = fd_values_read(structure, matrix, values);
+    for (int64_t k = 0; k < doubles; k++) {
+        inverses->change.data[k] = values.data[k] - inverses->change.data[k];
+    }
+    return FDGPU_OK;
 }
 
 fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, fd_loaded *loaded)
@@ -175,12 +219,13 @@ fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, fd_loade
     workers->pencil.hamiltonian = sparse->hamiltonian.data;
     if (pencil->overlap && !(pencil->same_overlap && sparse->overlap.values.data)) {
         const double start = fd_seconds();
+        sparse->inverses.count = 0;
         FD_TRY(fd_overlap_load(engine->solver, workers, pencil->overlap, sparse->hamiltonian,
                                &sparse->overlap));
         fd_record_step(engine->solver, "factor S", start);
     }
-    workers->largest_hamiltonian =
-        fd_values_read(structure, pencil->hamiltonian, sparse->hamiltonian);
+    FD_TRY(read_hamiltonian(sparse, pencil->hamiltonian));
+    loaded->keeps_inverses = sparse->inverses.capacity > 0;
     loaded->trace =
         fd_values_product_trace(structure, sparse->hamiltonian, sparse->overlap.inverse);
     loaded->inverse_norm = sparse->overlap.inverse_norm;

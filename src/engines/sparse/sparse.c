@@ -129,8 +129,10 @@ static fdgpu_status report(const fd_sparse *sparse, const fd_job *job, fd_resolv
     return FDGPU_OK;
 }
 
-fdgpu_status fd_sparse_sum(fd_sparse *sparse, const fd_pole_sum *sum, bool density,
-                           bool energy_density, fd_resolvent *results)
+/* Adds to `sums` of the workers' sums, of which the first is P's if `density`. With `kept`, each
+ * inverse goes there instead. */
+static fdgpu_status invert_all(fd_sparse *sparse, const fd_pole_sum *sum, bool density, int sums,
+                               double *const *kept, fd_resolvent *results)
 {
     fdgpu_solver *solver = sparse->base.solver;
     const double start = fd_seconds();
@@ -139,31 +141,65 @@ fdgpu_status fd_sparse_sum(fd_sparse *sparse, const fd_pole_sum *sum, bool densi
         return FDGPU_ERROR_MEMORY;
     }
     for (int i = 0; i < sum->count; i++) {
-        jobs[i] = (fd_job){.system = {1, -sum->shifts[i], {sum->weights[i]}}};
-        jobs[i].system.weights[density] = sum->weights[i] * sum->shifts[i];
+        jobs[i] = (fd_job){.system = {1, -sum->shifts[i], {kept ? 1 : sum->weights[i]}}};
+        if (kept) {
+            jobs[i].system.inverse = kept[i];
+        } else {
+            jobs[i].system.weights[density] = sum->weights[i] * sum->shifts[i];
+        }
     }
     const double condition = sparse->workers.largest_overlap * sparse->overlap.inverse_norm;
-    const fd_run run = {inverting,
-                        sum->count,
-                        jobs,
+    const fd_run run = {.stage = inverting,
+                        .count = sum->count,
+                        .jobs = jobs,
                         .inverts = true,
-                        .sums = density + energy_density,
+                        .sums = sums,
                         .harmless_multiplier = harmless_cancellation / condition};
     fdgpu_status status = fd_workers_run(solver, &sparse->workers, run);
     for (int i = 0; i < sum->count && status == FDGPU_OK; i++) {
         status = report(sparse, &jobs[i], results ? &results[i] : NULL);
     }
-    sparse->energy_density = energy_density && status == FDGPU_OK ? density : FD_NOT_SUMMED;
-    sparse->has_overlap_term = false;
     free(jobs);
     fd_record_step(solver, inverting, start);
     return status;
 }
 
+fdgpu_status fd_sparse_sum(fd_sparse *sparse, const fd_pole_sum *sum, bool density,
+                           bool energy_density, fd_resolvent *results)
+{
+    sparse->inverses.count = 0;
+    FD_TRY(invert_all(sparse, sum, density, density + energy_density, NULL, results));
+    sparse->energy_density = energy_density ? density : FD_NOT_SUMMED;
+    return FDGPU_OK;
+}
+
 static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resolvent *results)
 {
     fd_sparse *sparse = (fd_sparse *)engine;
-    return fd_sparse_sum(sparse, sum, sparse->sums_density, sparse->sums_energy_density, results);
+    fd_inverses *inverses = &sparse->inverses;
+    const int known = inverses->is_current ? fd_inverses_matching(inverses, sum) : 0;
+    sparse->energy_density = FD_NOT_SUMMED;
+    sparse->has_overlap_term = false;
+    if (sum->count == 0 || sum->count > inverses->capacity ||
+        (known == 0 && !sum->is_provisional)) {
+        return fd_sparse_sum(sparse, sum, sparse->sums_density, sparse->sums_energy_density,
+                             results);
+    }
+    inverses->count = 0;
+    FD_TRY(fd_inverses_reserve(engine->solver, &sparse->structure, engine->shape.is_complex,
+                               sum->count, inverses));
+    if (known < sum->count) {
+        const fd_pole_sum rest = {sum->count - known, sum->shifts + known};
+        FD_TRY(
+            invert_all(sparse, &rest, false, 0, inverses->data + known, inverses->results + known));
+    }
+    for (int i = 0; i < sum->count; i++) {
+        inverses->shifts[i] = sum->shifts[i];
+        results[i] = inverses->results[i];
+    }
+    inverses->count = sum->count;
+    inverses->is_current = true;
+    return FDGPU_OK;
 }
 
 const fd_engine_ops fd_sparse_engine = {.takes_batches = false,
@@ -176,4 +212,5 @@ const fd_engine_ops fd_sparse_engine = {.takes_batches = false,
                                         .factor = factor,
                                         .evaluate = evaluate,
                                         .collect = fd_sparse_collect,
-                                        .recollect = fd_sparse_recollect};
+                                        .recollect = fd_sparse_recollect,
+                                        .respond = fd_sparse_respond};

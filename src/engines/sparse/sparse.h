@@ -2,7 +2,7 @@
 #ifndef FD_SPARSE_SPARSE_H
 #define FD_SPARSE_SPARSE_H
 
-#include "engines/engine.h"
+#include "engines/sparse/inverses.h"
 #include "engines/sparse/overlap.h"
 
 /* Where the workers hold the poles' part of W, if not in a sum of that number. */
@@ -16,6 +16,7 @@ typedef struct {
     fd_workers workers;
     fd_values hamiltonian;
     fd_overlap overlap;
+    fd_inverses inverses;
 
     /* An evaluation sums P first, if at all, and then W. */
     bool sums_density;
@@ -33,6 +34,7 @@ fdgpu_status fd_sparse_load(fd_engine *engine, const fd_pencil *pencil, fd_loade
 fdgpu_status fd_sparse_collect(fd_engine *engine, const fd_pole_sum *sum, double *observable);
 fdgpu_status fd_sparse_recollect(fd_engine *engine, const fd_pole_sum *sum,
                                  fdgpu_matrix *const *energy_density);
+fdgpu_status fd_sparse_respond(fd_engine *engine, const fd_pole_sum *sum, double *response);
 
 /* Inverts at each shift, and sums P or W or both. `results` may be NULL. */
 fdgpu_status fd_sparse_sum(fd_sparse *sparse, const fd_pole_sum *sum, bool density,

@@ -25,7 +25,7 @@ FD_INLINE entry from_lanes(double complex first, double complex second)
 
 FD_INLINE double complex lane_of(entry a, int lane)
 {
-    return a[2 * lane] + a[2 * lane + 1] * I;
+    return fd_load((const double[]){a[2 * lane], a[2 * lane + 1]}, true);
 }
 
 FD_INLINE entry swap_parts(entry a)

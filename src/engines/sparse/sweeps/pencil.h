@@ -50,6 +50,23 @@ static void form_panel(const fd_batch *batch, const coefficients *lanes, const f
     form_entries(batch, lanes, starts[node->first], starts[end], (entry){0}, panel);
 }
 
+FD_INLINE void keep_entries(const fd_batch *batch, const coefficients *lanes, int64_t begin,
+                            int64_t end, const entry *front)
+{
+    const bool is_complex = batch->is_complex;
+    double *first = batch->systems[0].inverse;
+    double *second = LANES > 1 ? batch->systems[1].inverse : NULL;
+    for (int64_t k = begin; k < end; k++) {
+        const entry g = times(front[batch->structure->offsets[k]], lanes->weights[0]);
+        fd_store(first + 2 * fd_width(is_complex) * k, true, lane_of(g, 0));
+        if (is_complex) {
+            fd_store(first + 4 * k + 2, true, lane_of(mirror(g, true), 0));
+        } else if (second) {
+            fd_store(second + 2 * k, true, lane_of(g, LANES - 1));
+        }
+    }
+}
+
 /* Returns the sum of S_ji G_ij. */
 FD_INLINE entry harvest_entries(const fd_batch *batch, const coefficients *lanes, int64_t begin,
                                 int64_t end, const entry *front)
@@ -61,6 +78,9 @@ FD_INLINE entry harvest_entries(const fd_batch *batch, const coefficients *lanes
         for (int64_t k = begin; batch->sums[sum] && k < end; k++) {
             add_with_adjoint(batch->sums[sum], k, times(front[offsets[k]], weight), is_complex);
         }
+    }
+    if (batch->systems[0].inverse) {
+        keep_entries(batch, lanes, begin, end, front);
     }
     entry trace = {0};
     if (batch->overlap) {

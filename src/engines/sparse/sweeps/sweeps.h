@@ -19,6 +19,9 @@ typedef struct {
     double complex overlap;
     double complex weights[FD_MOST_SUMS];
     bool is_test; /* of definiteness, which runs alone and ends at a pivot that is not positive */
+    /* Unless NULL, gets A^-1 times the first weight: for each entry (i, j) of the pattern a complex
+     * number, and for a complex pencil that of (j, i) after it. */
+    double *inverse;
 } fd_system;
 
 /* The sides of the products that go to BLAS, as was fastest in bench/sparse on Zen 3: at least the
