@@ -13,7 +13,7 @@ static int wanted(const problem *p)
     return (int)(wanted_share * p->size);
 }
 
-static void start_elpa(peer *own)
+void start_elpa(peer *own)
 {
     const problem *p = own->problem;
     int error = elpa_init(20171201);
@@ -38,24 +38,27 @@ static void start_elpa(peer *own)
     }
 }
 
+/* ELPA keeps the inverse of Cholesky's factor. */
+void factor_by_elpa(peer *own)
+{
+    const problem *p = own->problem;
+    int error = 0;
+    memcpy(own->factor, p->s, (size_t)p->rows * (size_t)p->columns * sizeof(double));
+    elpa_cholesky_double(own->elpa, own->factor, &error);
+    elpa_invert_triangular_double(own->elpa, own->factor, &error);
+}
+
 void solve_by_elpa(peer *own, bool has_overlap, double mu, int stages)
 {
     const problem *p = own->problem;
     const size_t bytes = (size_t)p->rows * (size_t)p->columns * sizeof(double);
     int error = 0;
-    if (!own->elpa) {
-        start_elpa(own);
-    }
     elpa_set_integer(own->elpa, "solver", stages == 1 ? ELPA_SOLVER_1STAGE : ELPA_SOLVER_2STAGE,
                      &error);
     memcpy(own->a, p->h, bytes);
-    if (has_overlap && !own->is_factored) {
-        memcpy(own->factor, p->s, bytes);
-    }
     if (has_overlap) {
         elpa_generalized_eigenvectors_d(own->elpa, own->a, own->factor, own->levels, own->vectors,
-                                        own->is_factored, &error);
-        own->is_factored = true;
+                                        1, &error);
     } else {
         elpa_eigenvectors_double(own->elpa, own->a, own->levels, own->vectors, &error);
     }
@@ -65,8 +68,6 @@ void solve_by_elpa(peer *own, bool has_overlap, double mu, int stages)
 void stop_elpa(peer *own)
 {
     int error = 0;
-    if (own->elpa) {
-        elpa_deallocate(own->elpa, &error);
-        elpa_uninit(&error);
-    }
+    elpa_deallocate(own->elpa, &error);
+    elpa_uninit(&error);
 }

@@ -1,10 +1,11 @@
-/* mpirun -n RANKS distributed [N [times|steps|pblas|memory [RUNS [BLOCK]]]]
+/* mpirun -n RANKS distributed [N [plain|overlap|steps|pblas|memory [RUNS [BLOCK]]]]
  *
- * times   P from fdgpu on all ranks and on one, from pdsyevd and from ELPA: with no S, and with S
- *         already factored. The runs take turns, after one that factors S and makes the poles.
- * steps   where fdgpu's time goes
- * pblas   the calls of ScaLAPACK that fdgpu does without
- * memory  a first solve with S: the peak beyond the caller's, and the work of the busiest rank */
+ * plain    P from fdgpu on all ranks and on one, from pdsyevd and from ELPA. The runs take turns,
+ *          after one of fdgpu that makes the poles.
+ * overlap  the same with an S that each has already factored
+ * steps    where fdgpu's time goes
+ * pblas    the calls of ScaLAPACK that fdgpu does without
+ * memory   a first solve with S: the peak beyond the caller's, and the work of the busiest rank */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -85,6 +86,11 @@ static void add_rivals(contest *c)
     c->alone = make_solver(c->problem, false);
     c->scalapack = make_peer(c->problem);
     c->elpa = make_peer(c->problem);
+    factor_by_scalapack(&c->scalapack);
+#ifdef HAS_ELPA
+    start_elpa(&c->elpa);
+    factor_by_elpa(&c->elpa);
+#endif
     for (int k = 0; k < 3 && rank == 0; k++) {
         double *values = zeroed_array((int64_t)size * size, sizeof(double));
         for (int64_t at = 0; at < (int64_t)size * size; at++) {
@@ -154,10 +160,7 @@ static void compare_times(const problem *p, bool has_overlap, int runs)
     double seconds[METHODS][MOST_RUNS];
     double differences[METHODS] = {0};
     for (int turn = -1; turn < runs; turn++) {
-        for (int how = 0; how < methods; how++) {
-            if (turn < 0 && how >= (has_overlap ? ELPA_2 : SCALAPACK)) {
-                continue; /* it has nothing to prepare */
-            }
+        for (int how = 0; how < (turn < 0 ? SCALAPACK : methods); how++) {
             const double start = now();
             const peer *holder = run(&c, (method)how);
             seconds[how][turn < 0 ? 0 : turn] = now() - start;
@@ -198,7 +201,7 @@ static void time_pblas(const problem *p, int runs)
     static const char *const calls[] = {"pdsygst", "two pdtrsm",
                                         "pdsymm and pdsyr2k of a reduction"};
     peer own = make_peer(p);
-    solve_by_scalapack(&own, true, 0);
+    factor_by_scalapack(&own);
     for (int call = 0; call < 3; call++) {
         double seconds[MOST_RUNS];
         for (int turn = 0; turn < runs; turn++) {
@@ -250,11 +253,11 @@ int main(int argc, char **argv)
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &level);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     const int size = argument(argc, argv, 1, 2000);
-    const char *mode = argc > 2 ? argv[2] : "times";
+    const char *mode = argc > 2 ? argv[2] : "plain";
     const int runs = argument(argc, argv, 3, 3);
     const int block = argument(argc, argv, 4, 32);
     if (size < 1 || runs < 1 || runs > MOST_RUNS || block < 1) {
-        fputs("usage: distributed [N [times|steps|pblas|memory [RUNS [BLOCK]]]]\n", stderr);
+        fputs("usage: distributed [N [plain|overlap|steps|pblas|memory [RUNS [BLOCK]]]]\n", stderr);
         MPI_Abort(MPI_COMM_WORLD, 2);
         return 2;
     }
@@ -266,8 +269,7 @@ int main(int argc, char **argv)
     } else if (strcmp(mode, "pblas") == 0) {
         time_pblas(&p, runs);
     } else {
-        compare_times(&p, false, runs);
-        compare_times(&p, true, runs);
+        compare_times(&p, strcmp(mode, "overlap") == 0, runs);
     }
     free_problem(&p);
     MPI_Finalize();

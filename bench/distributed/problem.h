@@ -30,16 +30,19 @@ typedef struct {
     double *a, *factor, *vectors, *levels, *p;
     double *work;
     int *integers;
-    bool is_factored;
     void *elpa;
 } peer;
 
 peer make_peer(const problem *p);
 void free_peer(peer *own);
 
+void factor_by_scalapack(peer *own);
+void factor_by_elpa(peer *own);
+
 /* Each leaves the lower triangle of P in own->p. */
 void solve_by_scalapack(peer *own, bool has_overlap, double mu);
 void solve_by_elpa(peer *own, bool has_overlap, double mu, int stages);
+void start_elpa(peer *own);
 void stop_elpa(peer *own);
 
 /* From the first `count` vectors and levels, leaving out those that are empty to 1e-9. */

@@ -95,15 +95,16 @@ void congruence_by_scalapack(peer *own, bool forward)
     }
 }
 
+void factor_by_scalapack(peer *own)
+{
+    copy_local(own->problem, own->problem->s, own->factor);
+    pdpotrf_("L", &own->problem->size, WHOLE(own->factor), &(int){0}, 1);
+}
+
 void solve_by_scalapack(peer *own, bool has_overlap, double mu)
 {
     const problem *p = own->problem;
     int info = 0;
-    if (has_overlap && !own->is_factored) {
-        copy_local(p, p->s, own->factor);
-        pdpotrf_("L", &p->size, WHOLE(own->factor), &info, 1);
-        own->is_factored = true;
-    }
     if (has_overlap) {
         congruence_by_scalapack(own, true);
     } else {

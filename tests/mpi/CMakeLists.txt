@@ -36,7 +36,8 @@ fdgpu_test_on_ranks(refusals 3)
 if(TARGET fdgpu_scalapack)
   fdgpu_test_on_ranks(engine 2)
   target_link_libraries(test_mpi_engine PRIVATE fdgpu_scalapack)
-  set_target_properties(test_mpi_engine PROPERTIES ENABLE_EXPORTS ON) # for its dgemm_
+  fdgpu_test_on_ranks(faults 2)
+  set_target_properties(test_mpi_faults PROPERTIES ENABLE_EXPORTS ON) # for what it replaces
 endif()
 
 # The programs of the manual's page.

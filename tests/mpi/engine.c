@@ -1,7 +1,5 @@
 /* The distributed band engine on two ranks: a BLACS descriptor, threads, an ill-conditioned S, a
- * large constant in H, a gap at kT = 0, and a BLAS that gets one product wrong. */
-#include <dlfcn.h>
-
+ * large constant in H, extreme scales and structures, and a gap at kT = 0. */
 #include "mpi/exact.h"
 
 #define WORLD MPI_COMM_WORLD
@@ -10,42 +8,11 @@ void Cblacs_get(int context, int what, int *value);
 void Cblacs_gridinit(int *context, const char *order, int rows, int columns);
 void Cblacs_gridexit(int context);
 
-typedef void gemm_routine(const char *, const char *, const int *, const int *, const int *,
-                          const double *, const double *, const int *, const double *, const int *,
-                          const double *, double *, const int *, size_t, size_t);
-FDGPU_API gemm_routine dgemm_;
-
-static int products_left = -1; /* before the wrong one */
-
-/* Spoils the last row's first entry, which is in the lower triangle if any is. */
-void dgemm_(const char *op_a, const char *op_b, const int *m, const int *n, const int *k,
-            const double *alpha, const double *a, const int *lda, const double *b, const int *ldb,
-            const double *beta, double *c, const int *ldc, size_t length_a, size_t length_b)
-{
-    gemm_routine *genuine = (gemm_routine *)dlsym(RTLD_NEXT, "dgemm_");
-    genuine(op_a, op_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc, length_a, length_b);
-    if (products_left >= 0 && *m > 0 && *n > 16 && *k > 0 && products_left-- == 0) {
-        c[*m - 1] += 1e-4;
-    }
-}
-
-static fdgpu_status solve(fdgpu_solver *solver, const exact_block *block, piece *p,
-                          fdgpu_result *result)
-{
-    const piece_form form = dense_form(WORLD, false, 32);
-    piece s = cut(WORLD, block->s, form);
-    *p = cut(WORLD, block->h, form);
-    const fdgpu_status status =
-        fdgpu_mpi_solve(solver, given(p), given(&s), given(p), NULL, result);
-    free_piece(&s);
-    return status;
-}
-
 static void check_density(fdgpu_solver *solver, const exact_block *block, double most_bound)
 {
     piece p;
     fdgpu_result result = FDGPU_RESULT_INIT;
-    CHECK_OK(solver, solve(solver, block, &p, &result));
+    CHECK_OK(solver, solve_in_place(solver, block, &p, &result));
     CHECK(result.density_bound < most_bound);
     check_output(WORLD, &p, block->p, block->s, result.density_bound);
     free_piece(&p);
@@ -71,31 +38,6 @@ static void check_descriptor(fdgpu_solver *solver)
     Cblacs_gridexit(context);
 }
 
-/* A product that only enters the estimate of |S^-1| may pass, and then P is right. */
-static void check_wrong_products(fdgpu_solver *solver, const exact_block *block)
-{
-    int caught = 0;
-    for (int wrong = 0, left = -1; left < 0; wrong++) {
-        test_case("product %d is wrong", wrong);
-        piece p;
-        fdgpu_result result = FDGPU_RESULT_INIT;
-        fdgpu_reset(solver);
-        products_left = rank_in(WORLD) == 0 ? wrong : -1;
-        const fdgpu_status status = solve(solver, block, &p, &result);
-        left = products_left;
-        products_left = -1;
-        MPI_Bcast(&left, 1, MPI_INT, 0, WORLD);
-        if (status == FDGPU_OK) {
-            CHECK_NEAR(piece_error(&p, block->p), 0, result.density_bound);
-        } else {
-            CHECK_REFUSED(solver, status, FDGPU_ERROR_NUMERICAL, left < 0 ? "its own check" : "?");
-            caught++;
-        }
-        free_piece(&p);
-    }
-    CHECK(caught > 5);
-}
-
 static void check_shift(fdgpu_solver *solver, uint64_t *seed)
 {
     test_case("a constant of 2^13 in H");
@@ -111,7 +53,7 @@ static void check_shift(fdgpu_solver *solver, uint64_t *seed)
     piece p;
     fdgpu_result result = FDGPU_RESULT_INIT;
     CHECK_OK(solver, fdgpu_set_mu(solver, 8192));
-    CHECK_OK(solver, solve(solver, &block, &p, &result));
+    CHECK_OK(solver, solve_in_place(solver, &block, &p, &result));
     CHECK_NEAR(piece_error(&p, block.p), 0, 2e-10);
     free_piece(&p);
     free_block(&block);
@@ -165,6 +107,37 @@ static void check_condition(fdgpu_solver *solver, uint64_t *seed, bool is_comple
     free_block(&block);
 }
 
+/* None of these may set off the engine's checks of its own work. */
+static void check_extreme(fdgpu_solver *solver, uint64_t *seed, double energy, double overlap,
+                          double fill, double condition)
+{
+    test_case("H of size %g and fill %g, S of size %g and condition %g", energy, fill, overlap,
+              condition);
+    exact_block block = {.h = random_hermitian(seed, 101, false, fill),
+                         .s = random_overlap(seed, 101, false, fill, condition)};
+    for (int k = 0; energy == 0 && k < 101 * 101; k++) {
+        block.h.at[k] = 0;
+    }
+    block.levels = diagonalise(block.h, block.s);
+    occupy(&block, 0);
+    const double unit = energy > 0 ? energy : 1;
+    for (int k = 0; k < 101 * 101; k++) {
+        block.h.at[k] *= unit * overlap;
+        block.s.at[k] *= overlap;
+        block.p.at[k] /= overlap;
+    }
+    piece p;
+    fdgpu_result result = FDGPU_RESULT_INIT;
+    CHECK_OK(solver, fdgpu_set_temperature(solver, unit * test_kT));
+    CHECK_OK(solver, solve_in_place(solver, &block, &p, &result));
+    CHECK_OK(solver, fdgpu_set_temperature(solver, test_kT));
+    const square whole = assemble(WORLD, &p);
+    CHECK_NEAR(overlap_distance(whole, block.p, block.s), 0, result.density_bound);
+    free(whole.at);
+    free_piece(&p);
+    free_block(&block);
+}
+
 static void check_gap(fdgpu_solver *solver, exact_block *block)
 {
     test_case("kT = 0");
@@ -178,6 +151,12 @@ static void check_gap(fdgpu_solver *solver, exact_block *block)
     free(occupations);
     CHECK_OK(solver, fdgpu_set_temperature(solver, 0));
     CHECK_OK(solver, fdgpu_set_electrons(solver, floor(size / 3.0)));
+    check_density(solver, block, 1e-6);
+
+    test_case("no electrons");
+    free(block->p.at);
+    block->p = zero_square(size);
+    CHECK_OK(solver, fdgpu_set_electrons(solver, 0));
     check_density(solver, block, 1e-6);
 }
 
@@ -196,10 +175,15 @@ int main(int argc, char **argv)
     CHECK_OK(solver, fdgpu_set_threads(solver, 1 + rank_in(WORLD)));
     check_density(solver, &block, 1e-8);
     CHECK_OK(solver, fdgpu_set_threads(solver, 1));
-    check_wrong_products(solver, &block);
     check_condition(solver, &seed, false, 0);
     check_condition(solver, &seed, true, 0);
     check_condition(solver, &seed, false, 1e-11);
+    check_extreme(solver, &seed, 0, 1, 1, 10);
+    check_extreme(solver, &seed, 1, 1, 0, 1);
+    check_extreme(solver, &seed, 1, 1, 0.01, 1e4);
+    check_extreme(solver, &seed, 1, 1, 1, 1e6);
+    check_extreme(solver, &seed, 0x1p200, 0x1p100, 1, 10);
+    check_extreme(solver, &seed, 0x1p-150, 0x1p-200, 1, 10);
     check_shift(solver, &seed);
     check_gap(solver, &block);
     free_block(&block);

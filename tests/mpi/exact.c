@@ -54,3 +54,15 @@ void check_output(MPI_Comm communicator, const piece *output, square exact, squa
         free(whole.at);
     }
 }
+
+fdgpu_status solve_in_place(fdgpu_solver *solver, const exact_block *block, piece *p,
+                            fdgpu_result *result)
+{
+    const piece_form form = dense_form(MPI_COMM_WORLD, false, 32);
+    piece s = cut(MPI_COMM_WORLD, block->s, form);
+    *p = cut(MPI_COMM_WORLD, block->h, form);
+    const fdgpu_status status =
+        fdgpu_mpi_solve(solver, given(p), given(&s), given(p), NULL, result);
+    free_piece(&s);
+    return status;
+}

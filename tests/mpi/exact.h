@@ -20,6 +20,10 @@ exact_block random_block(uint64_t *seed, int size, bool is_complex, bool has_ove
 void occupy(exact_block *block, double mu);
 void free_block(exact_block *block);
 
+/* Solves a real block on all ranks, with P in the dense piece that held H. */
+fdgpu_status solve_in_place(fdgpu_solver *solver, const exact_block *block, piece *p,
+                            fdgpu_result *result);
+
 /* Collective. An output against its bound: entry by entry, and if it is dense in the norm of S. */
 void check_output(MPI_Comm communicator, const piece *output, square exact, square s, double bound);
 

@@ -69,6 +69,13 @@ static void check_layouts(fdgpu_solver *solver, uint64_t *seed, fdgpu_engine eng
     test_case("engine %d, trial %d, N = %d, complex %d", engine, trial, size, is_complex);
     exact_block block = random_block(seed, size, is_complex, trial % 3 > 0, is_sparse ? 0.03 : 0.4);
     block.x = random_hermitian(seed, size, true, 0.05);
+    const bool has_real_overlap = trial == 2;
+    if (has_real_overlap) {
+        free(block.s.at);
+        free_spectrum(block.levels);
+        block.s = random_overlap(seed, size, false, is_sparse ? 0.03 : 0.4, test_condition);
+        block.levels = diagonalise(block.h, block.s);
+    }
     const square wholes[] = {block.h, block.s, block.x, block.h, block.h};
     piece pieces[5];
     for (int i = 0; i < 5; i++) {
@@ -76,6 +83,7 @@ static void check_layouts(fdgpu_solver *solver, uint64_t *seed, fdgpu_engine eng
         do {
             form = random_form(seed, WORLD, is_complex || i == 2 || (i == 4 && trial % 2));
         } while (is_sparse && form.layout == FDGPU_MPI_BLOCK_CYCLIC);
+        form.is_complex = form.is_complex && !(i == 1 && has_real_overlap);
         pieces[i] = cut(WORLD, wholes[i], form);
     }
     fdgpu_mpi_block own = FDGPU_MPI_BLOCK_INIT;

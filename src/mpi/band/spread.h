@@ -115,6 +115,19 @@ fdgpu_status fd_spread_reduce(fd_spread *spread);
 /* restore.c. Leaves Q f(B) Q^H in `matrix`, for f the sum over all ranks' last sweeps. */
 fdgpu_status fd_spread_restore(fd_spread *spread, int count, const double complex *weights);
 
+/* collect.c. As in fd_engine_ops. */
+fdgpu_status fd_spread_collect(fd_engine *engine, const fd_pole_sum *sum, double *observables);
+fdgpu_status fd_spread_recollect(fd_engine *engine, const fd_pole_sum *sum,
+                                 fdgpu_matrix *const *energy_densities);
+
+/* The run of `count` shifts that this rank's column of the grid takes. */
+static inline fd_range fd_spread_own_shifts(const fd_spread *spread, int count)
+{
+    const fd_deal deal = spread->grid.deals[FD_COLUMNS];
+    return (fd_range){(int64_t)count * deal.place / deal.places,
+                      (int64_t)count * (deal.place + 1) / deal.places};
+}
+
 /* Lets the caller cancel on any rank. */
 static inline fdgpu_status fd_spread_progress(const fd_spread *spread, const char *stage,
                                               double fraction)
