@@ -3,6 +3,7 @@
 #define FD_SOLVER_APPROXIMANT_H
 
 #include "solver/fit.h"
+#include "solver/slope.h"
 
 /* A set with x = (E - mu)/scale. Across a gap it stands for the step function, at any scale that
  * keeps the levels out of its own gap; otherwise the scale is kT. */
@@ -23,6 +24,7 @@ typedef struct {
     fd_half_set half;
     double reach[2]; /* the largest |x r(x)| below mu, and above it */
     fd_fit fit;
+    fd_slope_fit slope;
     fd_terms model;
     double slope_error; /* of the model, as evaluations showed */
 
@@ -42,6 +44,13 @@ typedef struct {
 /* Keeps what is derived if the set is the same. */
 fdgpu_status fd_approximant_adopt(fdgpu_solver *solver, fd_approximant *approximant,
                                   fd_scaled_set scaled);
+
+/* Likewise for a set that has only these poles and residues. Its shifts are the caller's to set. */
+fdgpu_status fd_approximant_copy(fdgpu_solver *solver, fd_approximant *approximant,
+                                 const fd_half_set *half, fd_scaled_set scaled);
+
+/* Sets the shifts for that mu. */
+void fd_approximant_place(fd_approximant *approximant, double mu);
 
 void fd_approximant_release(fd_approximant *approximant);
 

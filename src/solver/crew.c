@@ -5,12 +5,13 @@
 
 #include "base/memory.h"
 
-typedef enum { DISMISS, TEST, FACTOR, EVALUATE, COLLECT } action;
+typedef enum { DISMISS, TEST, FACTOR, EVALUATE, RESPOND, COLLECT } action;
 
 typedef struct {
     action what;
     int group;
     int count; /* of shifts */
+    int is_provisional;
     fd_side side;
     double energy;
 } order;
@@ -43,7 +44,7 @@ static fd_pole_sum own_part(const fd_crew *crew, const fd_task *task)
         shifts[count] = sum->room[i];
         weights[count++] = sum->room[sum->count + i];
     }
-    return (fd_pole_sum){count, shifts, weights};
+    return (fd_pole_sum){count, shifts, weights, sum->is_provisional};
 }
 
 static fdgpu_status test_task(fd_crew *crew, const fd_task *task, order next, double *failures)
@@ -88,16 +89,21 @@ static fdgpu_status resolve_task(fd_crew *crew, const fd_task *task, order next)
     return FDGPU_OK;
 }
 
-static fdgpu_status collect_task(fd_crew *crew, const fd_task *task, double *observable)
+/* Both collect and respond give a number for each block. */
+static fdgpu_status sum_task(fd_crew *crew, const fd_task *task, action what, double *total)
 {
     const fd_pole_sum part = own_part(crew, task);
     double *values = (double *)crew->results;
-    FD_TRY(task->engine->ops->collect(task->engine, &part, values));
-    long double sum = *observable;
+    const fd_engine_ops *ops = task->engine->ops;
+    if (what == RESPOND && !ops->respond) {
+        return FDGPU_OK;
+    }
+    FD_TRY((what == RESPOND ? ops->respond : ops->collect)(task->engine, &part, values));
+    long double sum = *total;
     for (int i = 0; reports(crew, task) && i < task->count; i++) {
         sum += block_of(crew, task, i)->weight * values[i];
     }
-    *observable = (double)sum;
+    *total = (double)sum;
     return FDGPU_OK;
 }
 
@@ -109,9 +115,10 @@ static fdgpu_status run_tasks(fd_crew *crew, order next, double *answer)
         /* After a failure, the other ranks of a spread engine are still waiting. */
         if (block_of(crew, task, 0)->group == next.group &&
             (status == FDGPU_OK || task->is_spread)) {
-            const fdgpu_status own = next.what == TEST      ? test_task(crew, task, next, answer)
-                                     : next.what == COLLECT ? collect_task(crew, task, answer)
-                                                            : resolve_task(crew, task, next);
+            const fdgpu_status own = next.what == TEST ? test_task(crew, task, next, answer)
+                                     : next.what >= RESPOND
+                                         ? sum_task(crew, task, next.what, answer)
+                                         : resolve_task(crew, task, next);
             status = own != FDGPU_OK ? own : status;
         }
     }
@@ -139,6 +146,7 @@ static fdgpu_status share_sum(fd_crew *crew, order next, const fd_pole_sum *sum)
         return FDGPU_ERROR_MEMORY;
     }
     kept->count = next.count;
+    kept->is_provisional = next.is_provisional;
     for (int i = 0; sum && i < next.count; i++) {
         kept->room[i] = sum->shifts[i];
         kept->room[next.count + i] = sum->weights ? sum->weights[i] : 0;
@@ -172,6 +180,7 @@ static fdgpu_status carry_out(fd_crew *crew, order next, const fd_pole_sum *sum,
         return resolve(crew, next, sum);
     }
     *answer = 0;
+    FD_TRY(next.what == RESPOND ? share_sum(crew, next, sum) : FDGPU_OK);
     FD_TRY(fd_team_sum(&crew->team, run_tasks(crew, next, answer), answer, 1));
     for (int b = 0; next.what == COLLECT && crew->team.members.size > 1 && b < crew->blocks.count;
          b++) {
@@ -217,12 +226,19 @@ fdgpu_status fd_crew_resolve(fd_crew *crew, int group, const fd_pole_sum *sum,
                              const fd_resolvent **results)
 {
     double unused = 0;
-    FD_TRY(
-        give(crew,
-             (order){.what = sum->weights ? EVALUATE : FACTOR, .group = group, .count = sum->count},
-             sum, &unused));
+    FD_TRY(give(crew,
+                (order){.what = sum->weights ? EVALUATE : FACTOR,
+                        .group = group,
+                        .count = sum->count,
+                        .is_provisional = sum->is_provisional},
+                sum, &unused));
     *results = crew->results;
     return FDGPU_OK;
+}
+
+fdgpu_status fd_crew_respond(fd_crew *crew, int group, const fd_pole_sum *sum, double *response)
+{
+    return give(crew, (order){.what = RESPOND, .group = group, .count = sum->count}, sum, response);
 }
 
 fdgpu_status fd_crew_collect(fd_crew *crew, int group, double *observable)

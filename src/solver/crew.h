@@ -12,6 +12,7 @@ typedef struct {
     double complex *room; /* the shifts and weights, and as much again for a rank's part */
     int capacity;
     int count;
+    bool is_provisional;
 } fd_kept_sum;
 
 typedef struct {
@@ -40,6 +41,9 @@ fdgpu_status fd_crew_is_definite(fd_crew *crew, int group, double energy, fd_sid
  * until the next call. */
 fdgpu_status fd_crew_resolve(fd_crew *crew, int group, const fd_pole_sum *sum,
                              const fd_resolvent **results);
+
+/* Straight after the load: the weighted sum of the engines' responses. */
+fdgpu_status fd_crew_respond(fd_crew *crew, int group, const fd_pole_sum *sum, double *response);
 
 /* Straight after an evaluation: writes the outputs, and gives the weighted sum of tr(PX). */
 fdgpu_status fd_crew_collect(fd_crew *crew, int group, double *observable);

@@ -66,6 +66,24 @@ static double load_step(const fd_group *group, const fd_tally *tally, double mu)
                : INFINITY;
 }
 
+/* Takes the slope from its own fit, if that is the closer one. */
+static fdgpu_status sharpen_slope(const fd_group *group, double load_effect,
+                                  fd_approximant *approximant, fd_estimate *slope)
+{
+    const fd_half_set *half = &approximant->half;
+    fd_slope_fit *fit = &approximant->slope;
+    if (!fit->is_fitted) {
+        FD_TRY(fd_fit_slope(group->solver, half, fit));
+    }
+    const fd_estimate own = {
+        fd_slope_value(fit, half, approximant->moments),
+        fd_slope_error(fit, half, approximant->moments, group->filling.capacity),
+        fd_slope_rounding(fit, half, approximant->shift_errors) +
+            fmin(load_effect, fd_slope_rounding(fit, half, approximant->load_errors))};
+    *slope = fd_bound(own) < fd_bound(*slope) ? own : *slope;
+    return FDGPU_OK;
+}
+
 /* Returns the most that the load's rounding adds to the count or to a fitted sum, by that route. */
 static fdgpu_status add_fitted(const fd_group *group, const fd_tally *tally,
                                fd_approximant *approximant, fd_evaluation *evaluation,
@@ -106,7 +124,9 @@ static fdgpu_status add_fitted(const fd_group *group, const fd_tally *tally,
     if (group->options->smearing == fd_guide(group->options->smearing)) {
         evaluation->fitted[FD_ENTROPY].value = guide->value;
     }
-    return FDGPU_OK;
+    return group->options->filling_rule == FD_AT_MU
+               ? FDGPU_OK
+               : sharpen_slope(group, *load_effect, approximant, &evaluation->fitted[FD_SLOPE]);
 }
 
 /* The count is sum w tr(SG), and the band energy sum w (N + shift tr(SG)). */
@@ -210,16 +230,18 @@ static void add_approximation(const fd_group *group, const fd_approximant *appro
 }
 
 fdgpu_status fd_evaluate(const fd_group *group, const fd_edges *edges, double mu, double clearance,
-                         fd_approximant *approximant, fd_evaluation *evaluation)
+                         bool is_provisional, fd_approximant *approximant,
+                         fd_evaluation *evaluation)
 {
     const fd_half_set *half = &approximant->half;
     const double scale = approximant->scaled.scale;
     for (int i = 0; i < half->count; i++) {
-        approximant->shifts[i] = mu + scale * half->poles[i];
+
         approximant->weights[i] = group->options->degeneracy * scale * half->residues[i];
     }
     const fd_resolvent *results = NULL;
-    const fd_pole_sum sum = {half->count, approximant->shifts, approximant->weights};
+    const fd_pole_sum sum = {half->count, approximant->shifts, approximant->weights,
+                             is_provisional};
     FD_TRY(fd_crew_resolve(group->crew, group->index, &sum, &results));
     fd_tally tally;
     FD_TRY(fd_tally_results(group, edges, mu, clearance, results, approximant, &tally));

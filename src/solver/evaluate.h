@@ -28,9 +28,11 @@ typedef struct {
 
 #define FD_SMALL_STEP 0.01
 
-/* With the set in use, which covers the spectrum at mu. No level lies within `clearance` of mu. */
+/* With a set that is placed at mu, and covers the spectrum there. No level lies within `clearance`
+ * of mu. If it `is_provisional`, a refit may follow. */
 fdgpu_status fd_evaluate(const fd_group *group, const fd_edges *edges, double mu, double clearance,
-                         fd_approximant *approximant, fd_evaluation *evaluation);
+                         bool is_provisional, fd_approximant *approximant,
+                         fd_evaluation *evaluation);
 
 /* The activity of levels that all lie at least `clearance` from mu, also bounding their entropy. */
 double fd_activity_across(const fd_group *group, double clearance);

@@ -37,7 +37,7 @@ fdgpu_status fd_fit_sums(fdgpu_solver *solver, const fd_half_set *half, fd_fit *
 {
     fd_terms *terms = &fit->terms;
     *fit = (fd_fit){0};
-    FD_TRY(fd_terms_factor(solver, half, ridge, false, FD_FITTED_SUMS, terms));
+    FD_TRY(fd_terms_factor(solver, half, (fd_weighting){ridge}, true, FD_FITTED_SUMS, terms));
     double values[FD_FITTED_SUMS];
     for (int p = 0; p < terms->points; p++) {
         functions_at(half->set->smearing, terms->grid[p], values);
@@ -84,12 +84,9 @@ void fd_residual_reach(const fd_half_set *half, double reach[2])
     reach[0] = reach[1] = 0;
     for (int p = 0; p <= points; p++) {
         const double x = fd_domain_point(half, (double)p / points);
-        double residual =
+        const double target =
             half->set->gap > 0 ? x < 0 : fd_smeared_occupation(half->set->smearing, x);
-        for (int i = 0; i < half->count; i++) {
-            const double complex d = x - half->poles[i];
-            residual -= 2 * creal(half->residues[i] * conj(d)) / creal(d * conj(d));
-        }
+        const double residual = target - fd_rational_at(half, half->residues, x);
         if (fabs(x) >= half->set->gap) {
             reach[x > 0] = fmax(reach[x > 0], FD_SAMPLING_MARGIN * fabs(x * residual));
         }

@@ -6,6 +6,9 @@
 
 enum { MOST_ROUNDS = 250 };
 
+/* A metal's step of 6 kT looks smooth in this many parts. */
+enum { MOST_PARTS = 8 };
+
 /* Distances in kT, for Fermi-Dirac and for the Gaussian, whose tails fall about 3 times as fast. */
 typedef struct {
     double decay;         /* over which a tail falls by e */
@@ -26,20 +29,22 @@ static const distances *distances_of(const fd_options *options)
     return options->smearing == FDGPU_SMEARING_FERMI ? &for_fermi : &for_gaussian;
 }
 
-/* The mu if each step's levels lay at `position` of its width. */
-static double model_mu(const fd_group *group, const fd_stairs *stairs, double position,
+/* The mu if each step's levels lay in that many equal parts, at `position` of each part's width. */
+static double model_mu(const fd_group *group, const fd_stairs *stairs, int parts, double position,
                        double precision)
 {
     const fd_options *options = group->options;
-    double energies[FD_MOST_TREADS];
-    double capacities[FD_MOST_TREADS];
-    for (int k = 0; k + 1 < stairs->count; k++) {
-        energies[k] = (1 - position) * stairs->treads[k].to + position * stairs->treads[k + 1].from;
-        capacities[k] =
-            options->degeneracy * (stairs->treads[k + 1].levels - stairs->treads[k].levels);
+    double energies[MOST_PARTS * FD_MOST_TREADS];
+    double capacities[MOST_PARTS * FD_MOST_TREADS];
+    const int count = parts * (stairs->count - 1);
+    for (int i = 0; i < count; i++) {
+        const fd_tread *tread = &stairs->treads[i / parts];
+        const double share = (i % parts + position) / parts;
+        energies[i] = (1 - share) * tread[0].to + share * tread[1].from;
+        capacities[i] = options->degeneracy * (tread[1].levels - tread[0].levels) / parts;
     }
-    const fd_levels levels = {stairs->count - 1, energies,          capacities,
-                              options->kT,       options->smearing, group->filling.slack};
+    const fd_levels levels = {count,       energies,          capacities,
+                              options->kT, options->smearing, group->filling.slack};
     return fd_guide_mu(&levels, group->filling.electrons, precision);
 }
 
@@ -49,11 +54,11 @@ static void bracket(const fd_group *group, const fd_stairs *stairs, double width
 {
     for (;;) {
         const double precision = fmax(group->options->kT / 64, width / 256);
-        location->low = model_mu(group, stairs, 0, precision) - precision / 2;
-        location->high = model_mu(group, stairs, 1, precision) + precision / 2;
+        location->low = model_mu(group, stairs, 1, 0, precision) - precision / 2;
+        location->high = model_mu(group, stairs, 1, 1, precision) + precision / 2;
         const double found = location->high - location->low;
         if (!(found < width / 16 && precision > group->options->kT / 64)) {
-            location->mu = model_mu(group, stairs, 0.5, precision);
+            location->mu = model_mu(group, stairs, 1, 0.5, precision);
             return;
         }
         width = found;
@@ -152,6 +157,9 @@ fdgpu_status fd_locate_mu(const fd_group *group, fd_edges *edges, fd_counts *cou
             break;
         }
         FD_TRY(fd_split_steps(group, stairs, steps, location->mu, counts));
+    }
+    if (fd_clearance(stairs, location->mu) < group->options->kT) {
+        location->mu = model_mu(group, stairs, MOST_PARTS, 0.5, group->options->kT / 256);
     }
     return describe_gap(group, counts, location);
 }

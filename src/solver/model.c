@@ -12,11 +12,18 @@ static const double ridge = 1e-10;
 static const double small_step = 1e-4;
 static const double far_distance = 45;
 
+/* As if levels were spread evenly in x, up to y or to 1e4 kT. */
+static double weight_at(double x, const void *half)
+{
+    return sqrt(1 + fmin(fabs(x), fmin(((const fd_half_set *)half)->set->y, 1e4)) / 3);
+}
+
 fdgpu_status fd_model_weigh(fdgpu_solver *solver, const fd_half_set *half, const fd_moment *moments,
                             fd_terms *model)
 {
     if (!model->grid) {
-        FD_TRY(fd_terms_factor(solver, half, ridge, true, 1, model));
+        FD_TRY(
+            fd_terms_factor(solver, half, (fd_weighting){ridge, weight_at, half}, true, 1, model));
     }
     fd_terms_weigh(model, moments, model->vectors);
     return FDGPU_OK;

@@ -8,7 +8,7 @@
 static const double steepest[] = {0.25, 0.565, 0.847, 1.06, 0.72};
 static const double greatest_range = 1.09;
 
-/* Fermi-Dirac's slope has double poles, so that its fit is poor; but within |x| <= X it is at least
+/* In a gap the fits of Fermi-Dirac's slope drown in their error; but within |x| <= X it is at least
  * f'(X)/s(X) times the entropy, and the levels outside have an entropy under s(X) each. */
 static double least_slope(const fd_group *group, const fd_evaluation *evaluation)
 {

@@ -19,9 +19,44 @@ fdgpu_status fd_search_start(fd_crew *crew, const fd_options *options, int group
     fd_edges_start(&search->group, &search->edges);
     fd_counts_start(&search->group, &search->counts);
     fd_demand_start(options, &search->demand);
-    search->evaluations = 0;
+    search->probes = search->evaluations = 0;
+    search->approximant = search->approximant ? search->approximant : &search->base;
+    search->may_refit = options->filling_rule != FD_AT_MU && options->pole_rule == FD_BY_TOLERANCE;
+    for (int b = 0; search->may_refit && b < search->group.total; b++) {
+        const fd_facts *facts = fd_facts_in(&search->group, b);
+        search->may_refit = !facts || facts->loaded.keeps_inverses;
+    }
     search->has_counted = search->is_located = search->is_stale = search->is_guided = false;
     search->electrons = search->group.filling.electrons;
+    return FDGPU_OK;
+}
+
+void fd_search_release(fd_search *search)
+{
+    fd_approximant_release(&search->base);
+    fd_approximant_release(&search->refit.approximant);
+}
+
+/* The count stays if mu moves by the mean of the levels' moves, each weighted by its slope. */
+fdgpu_status fd_search_forecast(fd_search *search, double *mu)
+{
+    const fd_group *group = &search->group;
+    fd_approximant *last = search->approximant;
+    *mu = search->evaluation.mu;
+    if (!search->may_refit || !search->is_warm || !last->slope.is_fitted || isinf(group->drift)) {
+        return FDGPU_OK;
+    }
+    for (int i = 0; i < last->half.count; i++) {
+        last->weights[i] =
+            group->options->degeneracy * last->scaled.scale * last->slope.residues[i];
+    }
+    double response = 0;
+    FD_TRY(fd_crew_respond(group->crew, group->index,
+                           &(fd_pole_sum){last->half.count, last->shifts, last->weights},
+                           &response));
+    const double move = response / fd_slope_value(&last->slope, &last->half, last->moments);
+    *mu +=
+        fabs(move) <= 2 * group->drift ? move : 0; /* no level has moved further than the drift */
     return FDGPU_OK;
 }
 
@@ -47,7 +82,7 @@ double fd_excess(const fd_search *search)
 double fd_count_tolerance(const fd_search *search)
 {
     const double capacity = search->group.filling.capacity;
-    return capacity * fmin(count_share * search->approximant.scaled.error, coarsest_count) +
+    return capacity * fmin(count_share * search->approximant->scaled.error, coarsest_count) +
            fmin(search->evaluation.electrons.rounding / 100, coarsest_count / 100 * capacity);
 }
 
@@ -62,8 +97,8 @@ double fd_count_noise(const fd_search *search)
 bool fd_is_flat(const fd_search *search)
 {
     const fd_estimate entropy = search->evaluation.fitted[FD_GUIDE_ENTROPY];
-    const double error = fmin(search->approximant.scaled.error, 10 * coarsest_count);
-    return search->approximant.scaled.half_gap > 0 ||
+    const double error = fmin(search->approximant->scaled.error, 10 * coarsest_count);
+    return search->approximant->scaled.half_gap > 0 ||
            entropy.value <= 100 * search->group.filling.capacity * error + entropy.approximation;
 }
 
@@ -103,7 +138,7 @@ static fd_mu_error mu_error_for(const fd_search *search, double miscount)
 fd_mu_error fd_search_mu_error(const fd_search *search)
 {
     const fd_group *group = &search->group;
-    const double half_gap = search->approximant.scaled.half_gap;
+    const double half_gap = search->approximant->scaled.half_gap;
     if (half_gap > 0) { /* across a gap the count is exact but for the thermal tails */
         const double tail = fd_thermal_tail(group->options->smearing, group->options->kT, half_gap);
         return mu_error_for(search, group->filling.capacity * tail + group->filling.roundoff);
@@ -151,15 +186,39 @@ static fdgpu_status estimate_occupied(fd_search *search, double mu, fd_occupied 
     return FDGPU_OK;
 }
 
+/* What the poles' error will do to an occupation by way of mu, if each step's levels are spread
+ * evenly. */
+static double estimate_mu_effect(const fd_search *search, double mu)
+{
+    const fd_options *options = search->group.options;
+    const fd_filling *filling = &search->group.filling;
+    const fd_stairs *stairs = &search->counts.weighted;
+    const fdgpu_smearing guide = fd_guide(options->smearing);
+    double slope = 0;
+    for (int k = 0; k + 1 < stairs->count; k++) {
+        const double fall =
+            fd_smeared_occupation(guide, (stairs->treads[k].to - mu) / options->kT) -
+            fd_smeared_occupation(guide, (stairs->treads[k + 1].from - mu) / options->kT);
+        const double density =
+            (stairs->treads[k + 1].levels - stairs->treads[k].levels) / fd_step_width(stairs, k);
+        slope += fall > 0 ? options->degeneracy * density * options->kT * fall : 0;
+    }
+    const double miscount =
+        (1 + count_share) * filling->capacity * search->demand.share * options->tolerance;
+    return miscount *
+           fmin(fd_smeared_slope(options->smearing, 0) / slope, 1 / filling->least_capacity);
+}
+
 static double least_knee_in_use(const fd_search *search)
 {
-    return fd_least_knee(search->approximant.scaled.scale, search->approximant.scaled.half_gap > 0);
+    return fd_least_knee(search->approximant->scaled.scale,
+                         search->approximant->scaled.half_gap > 0);
 }
 
 static bool seeks_mu(const fd_search *search)
 {
     return search->group.options->filling_rule != FD_AT_MU &&
-           search->approximant.scaled.half_gap == 0;
+           search->approximant->scaled.half_gap == 0;
 }
 
 /* Whether the evaluation asks for better poles. One that is far from the count tells too little. */
@@ -174,7 +233,7 @@ static bool raises_demand(fd_search *search)
                                           least_knee_in_use(search), false, &search->demand);
     if (seeks_mu(search) && (search->is_located || !fd_is_flat(search)) && !is_cold_gap(search)) {
         const fd_mu_error error = poles_mu_error(search);
-        is_raised |= fd_demand_for_mu(group->options, search->approximant.scaled.error,
+        is_raised |= fd_demand_for_mu(group->options, search->approximant->scaled.error,
                                       last->electrons.rounding / group->filling.capacity / 4,
                                       error.occupation, error.linear_occupation, &search->demand);
     }
@@ -183,7 +242,7 @@ static bool raises_demand(fd_search *search)
 
 void fd_search_relax(fd_search *search)
 {
-    if (search->approximant.half.count > 0 && search->group.filling.capacity > 0) {
+    if (search->approximant->half.count > 0 && search->group.filling.capacity > 0) {
         fd_demand_relax(&search->group, fd_search_occupied(search), least_knee_in_use(search),
                         seeks_mu(search) ? poles_mu_error(search).linear_occupation : 0,
                         &search->demand);
@@ -194,7 +253,7 @@ static fdgpu_status choose_poles(fd_search *search, double mu, double half_gap)
 {
     const fd_group *group = &search->group;
     const fd_options *options = group->options;
-    if (search->evaluations == 0 && options->pole_rule != FD_BY_TABLE) {
+    if (search->probes == 0 && options->pole_rule != FD_BY_TABLE) {
         const bool as_step = fd_takes_step(options, half_gap);
         fd_occupied occupied;
         FD_TRY(estimate_occupied(search, mu, &occupied));
@@ -202,39 +261,80 @@ static fdgpu_status choose_poles(fd_search *search, double mu, double half_gap)
                              fd_least_knee(as_step ? half_gap : options->kT, as_step), true,
                              &search->demand);
     }
+    if (search->probes == 0 && search->is_located && !search->location.fills_gap &&
+        options->kT > 0) {
+        const double effect = estimate_mu_effect(search, mu);
+        fd_demand_for_mu(options, search->demand.share * options->tolerance, 0, effect, effect,
+                         &search->demand);
+    }
+    if (search->may_refit && half_gap == 0) {
+        search->demand.share = fmin(search->demand.share, 1 / (1 + FD_REFIT_SHARE));
+    }
+
     const double margin =
         options->filling_rule == FD_AT_MU ? 0 : fd_model_range(options) * options->kT;
     return fd_choose_poles(group, &search->edges, (fd_need){mu, margin, half_gap}, &search->demand,
-                           &search->approximant);
+                           &search->base);
 }
 
-static fdgpu_status evaluate(fd_search *search, double mu, double half_gap)
+static fdgpu_status evaluate(fd_search *search, fd_approximant *approximant, double mu,
+                             double half_gap)
 {
-    search->evaluations++;
+    search->probes++;
+    search->approximant = approximant;
     return fd_evaluate(&search->group, &search->edges, mu, fmax(half_gap, clearance_at(search, mu)),
-                       &search->approximant, &search->evaluation);
+                       search->may_refit && approximant->scaled.half_gap == 0, approximant,
+                       &search->evaluation);
+}
+
+static fdgpu_status evaluate_base(fd_search *search, double mu, double half_gap)
+{
+    fd_approximant_place(&search->base, mu);
+    search->base_mu = mu;
+    search->refit.added = 0;
+    search->evaluations++;
+    return evaluate(search, &search->base, mu, half_gap);
+}
+
+static fdgpu_status try_refit(fd_search *search, double mu, bool *is_done)
+{
+    const double start = fd_seconds();
+    const bool was_refit = search->approximant != &search->base;
+    int new_shifts = 0;
+    FD_TRY(fd_refit_at(search->group.solver, &search->base, search->base_mu, mu, &search->refit,
+                       &new_shifts));
+    fd_record_step(search->group.solver, "poles", start);
+    *is_done = new_shifts >= 0;
+    if (!*is_done) {
+        return FDGPU_OK;
+    }
+    search->has_same_poles = was_refit && new_shifts == 0;
+    search->evaluations += new_shifts > 0;
+    return evaluate(search, &search->refit.approximant, mu, 0);
 }
 
 fdgpu_status fd_probe(fd_search *search, double mu, double half_gap)
 {
-    const fd_scaled_set scaled = search->approximant.scaled;
-    search->has_same_poles = false;
-    if (search->evaluations > 0 && scaled.set && !search->is_stale && half_gap == 0 &&
-        scaled.half_gap == 0 &&
-        fabs(mu - search->evaluation.mu) <=
-            4 * fd_model_range(search->group.options) * scaled.scale) {
-        FD_TRY(fd_covers(&search->group, &search->edges, scaled, mu, &search->has_same_poles));
+    const fd_scaled_set scaled = search->base.scaled;
+    const bool is_near = search->probes > 0 && scaled.set && !search->is_stale && half_gap == 0 &&
+                         scaled.half_gap == 0 &&
+                         fabs(mu - search->evaluation.mu) <=
+                             4 * fd_model_range(search->group.options) * scaled.scale;
+    bool is_done = false;
+    FD_TRY(is_near && search->may_refit ? try_refit(search, mu, &is_done) : FDGPU_OK);
+    if (!is_done) {
+        bool covers = false;
+        FD_TRY(is_near ? fd_covers(&search->group, &search->edges, scaled, mu, &covers) : FDGPU_OK);
+        search->has_same_poles = covers && search->approximant == &search->base;
+        FD_TRY(covers ? FDGPU_OK : choose_poles(search, mu, half_gap));
+        FD_TRY(evaluate_base(search, mu, half_gap));
     }
-    if (!search->has_same_poles) {
-        FD_TRY(choose_poles(search, mu, half_gap));
-    }
-    FD_TRY(evaluate(search, mu, half_gap));
     search->is_stale = raises_demand(search);
     return FDGPU_OK;
 }
 
 fdgpu_status fd_probe_empty(fd_search *search, double mu, double half_gap)
 {
-    FD_TRY(fd_choose_no_poles(&search->group, half_gap, &search->approximant));
-    return evaluate(search, mu, half_gap);
+    FD_TRY(fd_choose_no_poles(&search->group, half_gap, &search->base));
+    return evaluate_base(search, mu, half_gap);
 }

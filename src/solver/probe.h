@@ -6,6 +6,7 @@
 #include "solver/choice.h"
 #include "solver/locate.h"
 #include "solver/mu_error.h"
+#include "solver/refit.h"
 
 typedef struct {
     /* Kept from one solve to the next. */
@@ -13,13 +14,18 @@ typedef struct {
     fd_counts counts;
     fd_location location;
     fd_demand demand;
-    fd_approximant approximant;
-    fd_evaluation evaluation; /* the last */
-    bool is_warm;             /* its mu is a good start, with no need to count levels */
+    fd_approximant base; /* the set that was chosen */
+    double base_mu;      /* where it was last evaluated */
+    fd_refit refit;
+    fd_approximant *approximant; /* of the last evaluation: the base, or its refit */
+    fd_evaluation evaluation;    /* the last */
+    bool is_warm;                /* its mu is a good start, with no need to count levels */
 
     /* Of this solve. */
     fd_group group;
-    int evaluations;
+    int probes;
+    int evaluations; /* the probes that solved any system */
+    bool may_refit;
     bool has_counted; /* the stairs are bounded */
     bool is_located;
     double electrons;    /* that the search is for */
@@ -31,6 +37,11 @@ typedef struct {
 /* Takes the loaded blocks of a group. */
 fdgpu_status fd_search_start(fd_crew *crew, const fd_options *options, int group,
                              fd_search *search);
+
+void fd_search_release(fd_search *search);
+
+/* Where the last solve's mu has moved with H, to first order if the engines can tell. */
+fdgpu_status fd_search_forecast(fd_search *search, double *mu);
 
 /* In kT: how far the model levels predict the count. */
 double fd_model_range(const fd_options *options);

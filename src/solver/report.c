@@ -18,7 +18,7 @@ static void warn_of_rounding(const fd_search *search, fd_mu_error mu_error)
 {
     const fd_group *group = &search->group;
     const fd_evaluation *last = &search->evaluation;
-    const fd_scaled_set scaled = search->approximant.scaled;
+    const fd_scaled_set scaled = search->approximant->scaled;
     const double degeneracy = group->options->degeneracy;
     const double asked =
         group->options->pole_rule == FD_BY_TOLERANCE ? group->options->tolerance : scaled.error;
@@ -59,7 +59,7 @@ static void warn_of_poles(const fd_search *search)
 {
     const fd_group *group = &search->group;
     const fd_options *options = group->options;
-    const double error = search->approximant.scaled.error;
+    const double error = search->approximant->scaled.error;
     if (options->pole_rule == FD_BY_TABLE && error > 1.01 * coarse_error) {
         fd_warn(group->solver,
                 "the table's most accurate block that covers the spectrum has an error of %.2g: "
@@ -137,7 +137,7 @@ fdgpu_status fd_report_group(const fd_search *search, fd_mu_error mu_error, doub
 {
     const fd_options *options = search->group.options;
     const fd_evaluation *last = &search->evaluation;
-    const fd_scaled_set scaled = search->approximant.scaled;
+    const fd_scaled_set scaled = search->approximant->scaled;
     const double change = options->degeneracy * mu_error.occupation;
     *result = (fdgpu_result){
         .struct_size = sizeof *result,

@@ -138,7 +138,8 @@ static fdgpu_status solve_for_electrons(fd_search *search)
 {
     const fd_options *options = search->group.options;
     const bool was_warm = search->is_warm;
-    const double last_mu = search->evaluation.mu;
+    double last_mu = 0;
+    FD_TRY(fd_search_forecast(search, &last_mu));
     bool found = false;
     if (was_warm && !search->location.fills_gap && !fd_needs_gap(options)) {
         FD_TRY(fd_walk_to_mu(search, last_mu, &found));
@@ -153,7 +154,7 @@ static fdgpu_status solve_for_electrons(fd_search *search)
     }
     const fd_location *location = &search->location;
     const bool is_within = was_warm && last_mu >= location->low && last_mu <= location->high;
-    search->approximant.slope_error = is_within ? search->approximant.slope_error : 0;
+    search->base.slope_error = is_within ? search->base.slope_error : 0;
     return fd_walk_to_mu(search, is_within ? last_mu : location->mu, &found);
 }
 

@@ -25,7 +25,7 @@ fdgpu_status fdgpu_create(fdgpu_solver **solver)
 void fd_release_searches(fd_state *state)
 {
     for (int g = 0; g < state->search_count; g++) {
-        fd_approximant_release(&state->searches[g].approximant);
+        fd_search_release(&state->searches[g]);
     }
     free(state->searches);
     state->searches = NULL;

@@ -34,6 +34,22 @@ static int farthest_pole(const fd_half_set *half)
     return farthest;
 }
 
+int fd_next_nearest_pole(const fd_half_set *half, int last)
+{
+    const double passed = last < 0 ? 0 : cabs(half->poles[last]);
+    double least = INFINITY;
+    int next = -1;
+    for (int i = 0; i < half->count; i++) {
+        const double distance = cabs(half->poles[i]);
+        if (cimag(half->poles[i]) > 0 && distance < least &&
+            (distance > passed || (distance == passed && i > last))) {
+            least = distance;
+            next = i;
+        }
+    }
+    return next;
+}
+
 /* Uniform in asinh x, and denser at a finite end, as the extrema are. Near 0 it is uniform over
  * about the distance of the nearest pole. At 100 times the farthest, each term is as at infinity.
  */
@@ -60,9 +76,11 @@ static const double *list_terms(fd_terms *terms, const fd_moment *moments, bool 
         *term++ = size * creal(m.inverse);
         if (cimag(half->poles[i]) > 0) {
             *term++ = size * (are_errors ? creal(m.inverse) : cimag(m.inverse));
+        }
+        if (terms->has_logarithms && cimag(half->poles[i]) > 0) {
             *term++ = are_errors ? creal(m.logarithm) : cimag(m.logarithm);
         }
-        if (i != terms->farthest) {
+        if (terms->has_logarithms && i != terms->farthest) {
             *term++ = creal(m.logarithm) + (are_errors ? reference : -reference);
         }
     }
@@ -87,8 +105,9 @@ const double *fd_terms_at(fd_terms *terms, double x)
         const double real = x - creal(half->poles[i]);
         const double imaginary = -cimag(half->poles[i]);
         const double square = real * real + imaginary * imaginary;
-        room[i] = (fd_moment){real / square - imaginary / square * I,
-                              log(square) / 2 + atan2(imaginary, real) * I};
+        room[i].inverse = real / square - imaginary / square * I;
+        room[i].logarithm =
+            terms->has_logarithms ? log(square) / 2 + atan2(imaginary, real) * I : 0;
     }
     return list_terms(terms, room, false);
 }
@@ -143,12 +162,13 @@ static void triangulate(fd_terms *terms)
     }
 }
 
-static fdgpu_status allocate(fdgpu_solver *solver, const fd_half_set *half, int vectors,
-                             fd_terms *terms)
+static fdgpu_status allocate(fdgpu_solver *solver, const fd_half_set *half, bool has_logarithms,
+                             int vectors, fd_terms *terms)
 {
-    *terms = (fd_terms){half, fd_domain_points(half), -1, .farthest = farthest_pole(half)};
+    *terms = (fd_terms){half, has_logarithms, fd_domain_points(half), -has_logarithms,
+                        .farthest = farthest_pole(half)};
     for (int i = 0; i < half->count; i += pole_stride(half)) {
-        terms->terms += cimag(half->poles[i]) > 0 ? 4 : 2;
+        terms->terms += (cimag(half->poles[i]) > 0 ? 2 : 1) * (has_logarithms ? 2 : 1);
     }
     terms->rows = terms->points + terms->terms;
     const int64_t rows = terms->rows;
@@ -166,21 +186,21 @@ static fdgpu_status allocate(fdgpu_solver *solver, const fd_half_set *half, int 
     return FDGPU_OK;
 }
 
-fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, double ridge,
-                             bool by_energy, int vectors, fd_terms *terms)
+fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, fd_weighting weighting,
+                             bool has_logarithms, int vectors, fd_terms *terms)
 {
-    FD_TRY(allocate(solver, half, vectors, terms));
+    FD_TRY(allocate(solver, half, has_logarithms, vectors, terms));
     for (int p = 0; p < terms->points; p++) {
         const double x = fd_domain_point(half, (double)p / (terms->points - 1));
         terms->grid[p] = x;
-        terms->weights[p] = by_energy ? sqrt(1 + fmin(fabs(x), fmin(half->set->y, 1e4)) / 3) : 1;
+        terms->weights[p] = weighting.weight ? weighting.weight(x, weighting.data) : 1;
         const double *values = fd_terms_at(terms, x);
         for (int k = 0; k < terms->terms; k++) {
             column(terms, k)[p] = terms->weights[p] * values[k];
         }
     }
     for (int k = 0; k < terms->terms; k++) {
-        column(terms, k)[terms->points + k] = ridge;
+        column(terms, k)[terms->points + k] = weighting.ridge;
     }
     triangulate(terms);
     return FDGPU_OK;
@@ -188,6 +208,10 @@ fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, doub
 
 void fd_terms_fit(fd_terms *terms, double *vector)
 {
+    for (int p = 0; p < terms->points; p++) {
+        vector[p] *= terms->weights[p];
+    }
+
     for (int k = 0; k < terms->terms; k++) {
         reflect(terms, k, vector);
     }
@@ -217,4 +241,44 @@ void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *vector)
     for (int p = 0; p < terms->points; p++) {
         vector[p] *= terms->weights[p];
     }
+}
+
+double fd_rational_at(const fd_half_set *half, const double complex *residues, double x)
+{
+    double sum = 0;
+    for (int i = 0; i < half->count; i++) {
+        const double real = x - creal(half->poles[i]);
+        const double imaginary = cimag(half->poles[i]);
+        sum += 2 * (creal(residues[i]) * real - cimag(residues[i]) * imaginary) /
+               (real * real + imaginary * imaginary);
+    }
+    return sum;
+}
+
+fdgpu_status fd_fit_residues(fdgpu_solver *solver, const fd_half_set *half, fd_weighting weighting,
+                             double (*function)(double x, const void *data),
+                             double complex *residues, double *error)
+{
+    fd_terms terms;
+    FD_TRY(fd_terms_factor(solver, half, weighting, false, 1, &terms));
+    for (int p = 0; p < terms.points; p++) {
+        terms.vectors[p] = function(terms.grid[p], weighting.data);
+    }
+    fd_terms_fit(&terms, terms.vectors);
+    const double *coefficient = terms.vectors;
+    memset(residues, 0, (size_t)half->count * sizeof *residues);
+    for (int i = 0; i < half->count; i += pole_stride(half)) {
+        const double size = fabs(creal(half->poles[i])) + cimag(half->poles[i]);
+        residues[i] = size / 2 * *coefficient++;
+        residues[i] -= cimag(half->poles[i]) > 0 ? size / 2 * *coefficient++ * I : 0;
+    }
+    const int points = 2 * (terms.points - 1);
+    fd_terms_release(&terms);
+    *error = 0;
+    for (int p = 0; p <= points; p++) {
+        const double x = fd_domain_point(half, (double)p / points);
+        const double miss = fabs(fd_rational_at(half, residues, x) - function(x, weighting.data));
+        *error = fmax(*error, FD_SAMPLING_MARGIN * miss * weighting.weight(x, weighting.data));
+    }
+    return FDGPU_OK;
 }

@@ -23,8 +23,16 @@ typedef struct {
     double complex logarithm;
 } fd_moment;
 
+/* The residual at x counts weight(x, data) times, and each coefficient `ridge` times. */
+typedef struct {
+    double ridge;
+    double (*weight)(double x, const void *data); /* NULL for 1 */
+    const void *data;
+} fd_weighting;
+
 typedef struct {
     const fd_half_set *half;
+    bool has_logarithms;
     int points;
     int terms;
     int rows;        /* of the least-squares problem: the points, then the ridge */
@@ -45,9 +53,12 @@ int fd_domain_points(const fd_half_set *half);
  * lobe, which finds it to 4%. */
 #define FD_SAMPLING_MARGIN 1.5
 
-/* With `by_energy` the points are weighted as if levels were spread evenly in x, up to y. */
-fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, double ridge,
-                             bool by_energy, int vectors, fd_terms *terms);
+/* Of the complex poles, the one that follows `last` by its distance from 0; the first for -1, and
+ * -1 after all. */
+int fd_next_nearest_pole(const fd_half_set *half, int last);
+
+fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, fd_weighting weighting,
+                             bool has_logarithms, int vectors, fd_terms *terms);
 void fd_terms_release(fd_terms *terms);
 
 /* Each fills `scratch`: with the terms at one x, with their sums, or with bounds on those. */
@@ -60,5 +71,14 @@ void fd_terms_fit(fd_terms *terms, double *vector);
 
 /* Gives the points the weights of least norm that have the levels' sums of all terms. */
 void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *vector);
+
+/* Fits function(x, weighting.data) by sum 2 Re residues_i/(x - z_i) alone, which matrices have too.
+ * The error is the greatest weighted one. */
+fdgpu_status fd_fit_residues(fdgpu_solver *solver, const fd_half_set *half, fd_weighting weighting,
+                             double (*function)(double x, const void *data),
+                             double complex *residues, double *error);
+
+/* sum 2 Re residues_i/(x - z_i) */
+double fd_rational_at(const fd_half_set *half, const double complex *residues, double x);
 
 #endif

@@ -6,7 +6,7 @@
 #include "solver/levels.h"
 #include "solver/model.h"
 
-enum { MOST_EVALUATIONS = 300 };
+enum { MOST_PROBES = 300 };
 
 /* In kT: across so narrow a bracket the count changes too little to be worth halving it. */
 static const double least_bracket = 1e-7;
@@ -53,7 +53,7 @@ static double modelled_change(const walk *w, double step)
     const fdgpu_smearing smearing = w->search->group.options->smearing;
     const double entropy = w->search->evaluation.fitted[FD_ENTROPY].value;
     if (smearing != FDGPU_SMEARING_FERMI || entropy >= least_model_entropy) {
-        return fd_model_change(&w->search->approximant.model,
+        return fd_model_change(&w->search->approximant->model,
                                w->by_guide ? fd_guide(smearing) : smearing, step);
     }
     const double x = log(4 / (entropy + 1e-300));
@@ -63,7 +63,7 @@ static double modelled_change(const walk *w, double step)
 static double modelled_excess(const walk *w, double step)
 {
     return excess_of(w) + modelled_change(w, step) +
-           (w->by_guide ? 0 : w->search->approximant.slope_error * step);
+           (w->by_guide ? 0 : w->search->approximant->slope_error * step);
 }
 
 /* Builds the model, and corrects its slope by the evaluation before. */
@@ -71,7 +71,7 @@ static fdgpu_status update_model(walk *w)
 {
     fd_search *search = w->search;
     const fd_options *options = search->group.options;
-    fd_approximant *approximant = &search->approximant;
+    fd_approximant *approximant = search->approximant;
     FD_TRY(fd_model_weigh(search->group.solver, &approximant->half, approximant->moments,
                           &approximant->model));
     const double back = (w->last_mu - search->evaluation.mu) / options->kT;
@@ -220,7 +220,7 @@ static fdgpu_status converge(walk *w, move *last)
         *last = next_move(w);
         const bool is_done = last->verdict == ARRIVED &&
                              (!w->search->is_stale || (w->by_guide && has_firm_guide(w->search)));
-        if (is_done || last->verdict == LOST || w->search->evaluations >= MOST_EVALUATIONS) {
+        if (is_done || last->verdict == LOST || w->search->probes >= MOST_PROBES) {
             return FDGPU_OK;
         }
         FD_TRY(step_to(w, last->mu));
@@ -240,7 +240,7 @@ static fdgpu_status reach_nearest_root(walk *w, double origin, move *last)
     for (int side = 0; side < 2; side++) {
         look_ahead(w, origin, side ? scan_step : -scan_step, &ahead[side]);
     }
-    while (search->evaluations < MOST_EVALUATIONS) {
+    while (search->probes < MOST_PROBES) {
         const int side = ahead[1] - origin < origin - ahead[0];
         const bool is_here = fabs(ahead[side] - search->evaluation.mu) < scan_step * kT &&
                              fabs(fd_excess(search)) <= fd_count_tolerance(search);
@@ -296,7 +296,7 @@ fdgpu_status fd_walk_to_mu(fd_search *search, double mu, bool *found)
         return status == FDGPU_ERROR_COVERAGE && !search->is_located ? FDGPU_OK : status;
     }
     if (fabs(fd_excess(search)) >
-        group->filling.capacity * (search->approximant.scaled.error + greatest_miscount)) {
+        group->filling.capacity * (search->approximant->scaled.error + greatest_miscount)) {
         const fd_explanation why = fd_explain_rounding(group, &search->edges, search->evaluation.mu,
                                                        group->options->kT, false);
         return FD_FAIL(group->solver, FDGPU_ERROR_NUMERICAL,
