@@ -43,6 +43,7 @@ static letter hand_letter(fd_hand hand)
 void fd_gemm(double complex alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
              double complex beta, fd_view c)
 {
+    FD_BLAS_CALL;
     (c.is_complex ? zgemm_ : dgemm_)(op_letter(op_a, c.is_complex), op_letter(op_b, c.is_complex),
                                      BY_REFERENCE(c.rows), BY_REFERENCE(c.columns),
                                      BY_REFERENCE(fd_inner_size(op_a, a)), &alpha, a.data,
@@ -52,6 +53,7 @@ void fd_gemm(double complex alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
 
 void fd_hemm(fd_hand hand, double alpha, fd_view a, fd_view b, double beta, fd_view c)
 {
+    FD_BLAS_CALL;
     (c.is_complex ? zhemm_ : dsymm_)(
         hand_letter(hand), "L", BY_REFERENCE(c.rows), BY_REFERENCE(c.columns),
         (const double[]){alpha, 0}, a.data, BY_REFERENCE(a.stride), b.data, BY_REFERENCE(b.stride),
@@ -60,6 +62,7 @@ void fd_hemm(fd_hand hand, double alpha, fd_view a, fd_view b, double beta, fd_v
 
 void fd_herk(double alpha, fd_op op, fd_view a, double beta, fd_view c)
 {
+    FD_BLAS_CALL;
     (c.is_complex ? zherk_ : dsyrk_)(
         "L", op_letter(op, c.is_complex), BY_REFERENCE(c.rows), BY_REFERENCE(fd_inner_size(op, a)),
         &alpha, a.data, BY_REFERENCE(a.stride), &beta, c.data, BY_REFERENCE(c.stride), 1, 1);
@@ -67,6 +70,7 @@ void fd_herk(double alpha, fd_op op, fd_view a, double beta, fd_view c)
 
 void fd_her2k(double alpha, fd_op op, fd_view a, fd_view b, double beta, fd_view c)
 {
+    FD_BLAS_CALL;
     (c.is_complex ? zher2k_ : dsyr2k_)(
         "L", op_letter(op, c.is_complex), BY_REFERENCE(c.rows), BY_REFERENCE(fd_inner_size(op, a)),
         (const double[]){alpha, 0}, a.data, BY_REFERENCE(a.stride), b.data, BY_REFERENCE(b.stride),
@@ -76,6 +80,7 @@ void fd_her2k(double alpha, fd_op op, fd_view a, fd_view b, double beta, fd_view
 static void apply_triangle(triangular_routine *routine, fd_hand hand, double alpha, fd_op op,
                            fd_view l, fd_view b)
 {
+    FD_BLAS_CALL;
     routine(hand_letter(hand), "L", op_letter(op, b.is_complex), "N", BY_REFERENCE(b.rows),
             BY_REFERENCE(b.columns), (const double[]){alpha, 0}, l.data, BY_REFERENCE(l.stride),
             b.data, BY_REFERENCE(b.stride), 1, 1, 1, 1);
@@ -93,6 +98,7 @@ void fd_trsm(fd_hand hand, double alpha, fd_op op, fd_view l, fd_view b)
 
 int64_t fd_cholesky(fd_view a)
 {
+    FD_BLAS_CALL;
     int info = 0;
     (a.is_complex ? zpotrf_ : dpotrf_)("L", BY_REFERENCE(a.rows), a.data, BY_REFERENCE(a.stride),
                                        &info, 1);

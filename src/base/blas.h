@@ -7,6 +7,14 @@
 
 #include "base/view.h"
 
+/* Precedes a direct call of the BLAS or LAPACK that may be made within a parallel region. Until the
+ * end of the scope, a BLAS with threads of its own keeps to one there, as an OpenMP build does. */
+#define FD_BLAS_CALL                                                                               \
+    __attribute__((cleanup(fd_blas_call_end), unused)) const bool fd_is_counted =                  \
+        fd_blas_call_begin()
+bool fd_blas_call_begin(void);
+void fd_blas_call_end(const bool *is_counted);
+
 /* C = alpha op(A) op(B) + beta C. Real views take the real parts of alpha and beta. */
 void fd_gemm(double complex alpha, fd_op op_a, fd_view a, fd_op op_b, fd_view b,
              double complex beta, fd_view c);

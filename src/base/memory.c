@@ -80,6 +80,13 @@ fdgpu_status fd_require_memory(fdgpu_solver *solver, double bytes, const char *p
         return FDGPU_OK;
     }
     const double available = fd_memory_share(solver);
+    if (bytes > available && solver->node_ranks > 1) {
+        return FD_FAIL(solver, FDGPU_ERROR_MEMORY,
+                       "%s needs %s of memory, but %s is available to each of the %d ranks on this "
+                       "node: run fewer ranks with more threads",
+                       purpose, format_bytes(bytes).text, format_bytes(available).text,
+                       solver->node_ranks);
+    }
     if (bytes > available) {
         return FD_FAIL(solver, FDGPU_ERROR_MEMORY, "%s needs %s of memory, but %s is available",
                        purpose, format_bytes(bytes).text, format_bytes(available).text);

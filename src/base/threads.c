@@ -7,6 +7,7 @@
 #include <omp.h>
 #include <pthread.h>
 
+#include "base/blas.h"
 #include "base/blas_threads.h"
 #include "base/memory.h"
 #include "base/workers.h"
@@ -57,13 +58,39 @@ static void count_call(int threads, int change)
     fd_resize_blas_pool(calls.serial > 0 ? 1 : unless_serial);
 }
 
+static void note_hosts_pool(void)
+{
+    if (calls.threaded + calls.serial == 0) {
+        calls.hosts_pool_size = fd_blas_pool_size();
+    }
+}
+
+bool fd_blas_call_begin(void)
+{
+    if (!omp_in_parallel() || fd_blas_pool_size() == 0) {
+        return false;
+    }
+    lock_calls();
+    note_hosts_pool();
+    count_call(1, 1);
+    unlock_calls();
+    return true;
+}
+
+void fd_blas_call_end(const bool *is_counted)
+{
+    if (*is_counted) {
+        lock_calls();
+        count_call(1, -1);
+        unlock_calls();
+    }
+}
+
 /* Returns the count of the new call. Only with `may_grow` does the BLAS get more than it had. */
 static int join_calls(int wanted, bool may_grow)
 {
     lock_calls();
-    if (calls.threaded + calls.serial == 0) {
-        calls.hosts_pool_size = fd_blas_pool_size();
-    }
+    note_hosts_pool();
     if (wanted > 1 && calls.threaded == 0) {
         calls.shared_count = wanted;
         calls.pool_size =
@@ -114,7 +141,9 @@ void fd_threads_enter(fdgpu_solver *solver)
     use_threads(call->threads);
     if (call->threads > 1) {
         omp_set_dynamic(0);
-        omp_set_max_active_levels(omp_get_active_level() + 1);
+        if (call->hosts_levels < INT32_MAX) { /* before GCC 11 the default, shared by all threads */
+            omp_set_max_active_levels(omp_get_active_level() + 1);
+        }
         fd_threads_lower(solver, fd_borrow_workers(call->workers));
     }
 }

@@ -1,15 +1,21 @@
 #include "base/workers.h"
 
+#include <dlfcn.h>
 #include <omp.h>
 #include <pthread.h>
 #include <stdatomic.h>
 
 #include "base/arithmetic.h"
+#include "base/cgroup.h"
 
-/* A host may end its workers before a fork (omp_pause_resource_all), so the living are counted. */
+/* OpenMP cannot be asked whether a thread has workers. Where the program links it, any other thread
+ * may be one. Where it came with this library, as in Python, those that were borrowed are counted
+ * while they live: a host may end them before a fork, by omp_pause_resource_all. */
+static bool program_links_openmp;
 static pthread_key_t worker_mark;
 static atomic_int living_workers;
 static _Thread_local bool has_led;
+static _Thread_local bool may_have_workers; /* as this thread forks */
 static _Thread_local bool has_lost_workers;
 
 static void note_exit(void *mark)
@@ -25,16 +31,24 @@ static void note_worker(void)
     }
 }
 
-static void note_fork(void)
+static void before_fork(void)
 {
-    has_lost_workers |= has_led && living_workers > 0;
+    may_have_workers = program_links_openmp ? fd_read_figure("/proc/self", "status", "Threads:") > 1
+                                            : has_led && living_workers > 0;
+}
+
+static void in_child(void)
+{
+    has_lost_workers |= may_have_workers;
     living_workers = 0;
 }
 
 __attribute__((constructor)) static void watch_workers(void)
 {
     pthread_key_create(&worker_mark, note_exit);
-    pthread_atfork(NULL, NULL, note_fork);
+    void *program = dlopen(NULL, RTLD_LAZY);
+    program_links_openmp = program && dlsym(program, "omp_get_max_threads");
+    pthread_atfork(before_fork, NULL, in_child);
 }
 
 bool fd_has_lost_workers(void)

@@ -10,8 +10,8 @@
 int fd_borrow_workers(int threads);
 void fd_return_workers(int threads);
 
-/* In a forked child, whether this thread had workers in the parent. GNU OpenMP would wait for them
- * for ever. */
+/* In a forked child, whether this thread may have had workers in the parent. GNU OpenMP would wait
+ * for them for ever. */
 bool fd_has_lost_workers(void);
 
 #endif
