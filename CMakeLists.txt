@@ -31,7 +31,7 @@ endforeach()
 
 # What a user runs, without the tests.
 add_custom_target(fdgpu_products)
-foreach(target fdgpu_cli fdgpu_cuda fdgpu_mpi_cli fdgpu_fortran)
+foreach(target fdgpu_cli fdgpu_cuda fdgpu_mpi_cli fdgpu_fortran fdgpu_elsi)
   if(TARGET ${target})
     add_dependencies(fdgpu_products ${target})
   endif()

@@ -40,6 +40,8 @@ endfunction()
 function(compare)
   run_old(${ARGN})
   run(0 ${ARGN})
+  string(REGEX REPLACE "\n%[^\n]*" "" old "${old}") # a matrix's comments are free
+  string(REGEX REPLACE "\n%[^\n]*" "" out "${out}")
   if("--json" IN_LIST ARGN)
     expect_contained("${old}" "${out}" "fdgpu ${ARGV0} ${ARGV1}: ")
   elseif(NOT out STREQUAL old)
@@ -64,7 +66,7 @@ compare(--matrix pair.mtx --overlap S.mtx --observable S.mtx --kT 0.1 --electron
 compare(--matrix H.mtx --kelvin 3000 --units ev --mu 0.5 --num-poles 20 --engine sparse
         --entries pattern --density P.mtx --json)
 compare(--matrix H.mtx --kT 0 --engine band --json)
-compare(--matrix H.mtx --density - --quiet)
+compare(--matrix pair.mtx --density - --quiet)
 compare(bench --matrix H.mtx --num-poles 20:22:2 --csv times.csv --json)
 compare(poles --num-poles 6 --y 20 --output table.txt --json)
 compare(poles --check table.txt --json)

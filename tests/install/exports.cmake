@@ -1,7 +1,8 @@
-# The library exports the functions of fdgpu.h, and nothing else.
+# The library exports the functions of fdgpu.h, the one way in for libfdgpu_mpi, and nothing else.
 file(READ ${SOURCE}/include/fdgpu.h header)
 string(REGEX MATCHALL "\nFDGPU_API [^(]*" declared "${header}")
 list(TRANSFORM declared REPLACE ".*[ *]" "")
+list(APPEND declared fdgpu_private_exports)
 
 execute_process(COMMAND ${NM} --dynamic --defined-only ${LIBRARY} OUTPUT_VARIABLE symbols
                 COMMAND_ERROR_IS_FATAL ANY)
