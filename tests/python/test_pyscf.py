@@ -86,6 +86,15 @@ class Molecules(Case):
         for fix_spin in False, True:
             self.compare_molecule(lambda: kohn_sham(amino().UKS()), kT=0.02, fix_spin=fix_spin)
 
+    def test_a_lost_spin_is_reported(self):
+        with self.assertWarnsRegex(fdgpu.SolverWarning, "fix_spin"):
+            attach(amino().UHF(), kT=0.001).run()
+        kept = attach(amino().UHF(), kT=0.001, fix_spin=True).run()
+        assert_close(kept.e_tot, amino().UHF().kernel(), ENERGY)
+
+    def test_high_levels_do_not_spoil_the_energy(self):
+        self.compare(molecule("Zn", "dyall-v2z").RHF)
+
     def test_generalised(self):
         self.compare_molecule(molecule().GHF)
         self.compare(lambda: kohn_sham(molecule().GKS()))
@@ -98,10 +107,32 @@ class Molecules(Case):
         self.compare_molecule(molecule("O 0 0 0; H 0 .76 .59; H 0 -.76 .59", symmetry=True).RHF)
         self.compare(molecule("O 0 0 0; O 0 0 1.2", spin=2, symmetry=True).UHF)
         self.compare(molecule("C 0 0 0; C 0 0 1.24", symmetry=True).RHF, kT=0.05)
+        self.compare(
+            molecule("O 0 0 0; H 0 0 0.97", symmetry=True, spin=1).UHF, 0.01, fix_spin=True
+        )
 
     def test_a_first_guess_that_has_no_gap(self):
         self.compare(molecule("O 0 0 0; H 0 0 0.97", spin=1).UHF)
         self.compare(amino().GHF)
+
+    def test_one_electron(self):
+        hydrogen = molecule("H", spin=1)
+        self.compare(hydrogen.UHF)
+        self.compare(lambda: kohn_sham(hydrogen.UKS()))
+
+    def test_a_run_that_ends_without_a_gap(self):
+        apart = molecule("H 0 0 0; H 0 0 30", "sto-3g")
+        with self.assertWarnsRegex(fdgpu.SolverWarning, "no gap"):
+            self.assertIsNone(attach(apart.RHF()).run(max_cycle=1).fdgpu_result)
+
+    def test_another_rule_for_the_occupations_is_noticed(self):
+        class Excited(scf.hf.RHF):
+            def get_occ(self, *arguments):
+                return np.roll(super().get_occ(*arguments), 1)
+
+        method = attach(Excited(molecule()))
+        self.assertRaisesRegex(fdgpu.NumericalError, "lowest levels", method.run)
+        self.assertFalse(method.converged)
 
     def test_a_dependent_basis(self):
         chain = molecule([("H", (0, 0, 0.5 * i)) for i in range(5)], "aug-cc-pvdz", charge=1)
@@ -234,6 +265,12 @@ class Runs(Case):
 
     def test_correlation_needs_whole_occupations(self):
         warm, cold = (attach(molecule().RHF(), kT=kT).run() for kT in (0.05, 0.001))
-        for refused in warm.MP2, warm.CCSD, warm.Hessian, warm.newton, lambda: mp.MP2(warm):
+        for refused in (
+            warm.MP2,
+            warm.density_fit().CCSD,
+            warm.Hessian,
+            warm.newton,
+            lambda: mp.MP2(warm),
+        ):
             self.assertRaisesRegex(fdgpu.Error, "whole occupations", refused)
         assert_close(cold.MP2().run().e_corr, molecule().RHF().run().MP2().run().e_corr, 1e-6)

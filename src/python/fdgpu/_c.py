@@ -60,7 +60,8 @@ class Tagged(ctypes.Structure):
     def dtype(cls) -> np.dtype[np.void]:
         """The same layout for NumPy, which fills many structs at once."""
         fields = (*Tagged._fields_, *cls._fields_)
-        return np.dtype([(field[0], field[1]) for field in fields], align=True)
+        kinds = {POINTER(Matrix): c_void_p}  # NumPy has no typed pointers
+        return np.dtype([(name, kinds.get(kind, kind)) for name, kind, *_ in fields], align=True)
 
 
 class Matrix(Tagged):
@@ -74,7 +75,7 @@ class Matrix(Tagged):
 class Block(Tagged):
     _fields_ = (
         ("weight", c_double),
-        *_fields(c_void_p, "hamiltonian overlap observable density energy_density"),
+        *_fields(POINTER(Matrix), "hamiltonian overlap observable density energy_density"),
         ("group", c_int),
     )
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._errors import Error
 from .._results import Result
 from .._solver import Solver
-from ._filling import Filling
+from ._filling import filling_of, is_kind
 
 Matrices = list[NDArray[Any]]
 
@@ -37,18 +37,28 @@ def _in_basis(basis: Any, matrix: NDArray[Any]) -> NDArray[Any]:
     return projected
 
 
+def _twins(molecule: Any) -> list[tuple[NDArray[Any], NDArray[Any]]]:
+    """The x and y functions of each two-dimensional irrep of a linear point group."""
+    if getattr(molecule, "groupname", None) not in ("Dooh", "Coov"):
+        return []
+    functions = dict(zip(molecule.irrep_name, molecule.symm_orb, strict=True))
+    return [(x, functions[f"{name[:-1]}y"]) for name, x in functions.items() if name[-1] == "x"]
+
+
 class Cycles:
     """Holds the solver, and what the latest cycle was given and has found."""
 
-    def __init__(self, filling: Filling, options: dict[str, Any]) -> None:
-        self.filling = filling
+    def __init__(self, method: Any, options: dict[str, Any]) -> None:
+        self.filling = filling = filling_of(method)
         self.solver = Solver(**filling.options, **options)
         self.fock: Any = None
         self.overlap: Any = None
         self.basis: Any = None
         self.result: Result | None = None  # None if the cycle had no gap
         self.entropies = [0.0]
+        self.energy_correction = 0.0
         self.writes_checkpoint = False
+        self._twins = [] if is_kind(method, "GHF") else _twins(method.mol)
         self._blocks: Matrices = []
         self._densities: Matrices = []
 
@@ -65,15 +75,27 @@ class Cycles:
         blocks = map(_in_basis, self._bases(), self._each_block(matrices))
         return [(block + block.conj().T) / 2 for block in blocks]
 
+    def _project_fock(self, fock: Any) -> Matrices:
+        """As in PySCF, a linear molecule's y orbitals are copies of its x orbitals."""
+        fock = np.asarray(fock)
+        for x, y in self._twins if hasattr(self.basis, "orbsym") else ():
+            fock = fock + y @ (x.T @ fock @ x - y.T @ fock @ y) @ y.T
+        return self._project(fock)
+
     def solve(self, fock: Any, overlap: Any, basis: Any) -> None:
         self.fock, self.overlap, self.basis, self.result = fock, overlap, basis, None
-        self._blocks = self._project(fock)
+        self._blocks = self._project_fock(fock)
         filling = self.filling
         found = self.solver.solve_blocks(
             self._blocks, weights=filling.weights, groups=filling.groups
         )
         self._densities = found.density
         self.entropies.append(found.entropy)
+
+        # Rounding in P enters tr(PF) times the highest level, 7e7 hartree for Xe in Dyall's basis.
+        # The solver's own band energy is free of that.
+        traces = [np.vdot(p, f).real for p, f in zip(found.density, self._blocks, strict=True)]
+        self.energy_correction = found.band_energy - float(filling.weights @ traces)
 
         bases = list(map(np.asarray, self._bases()))
         density = np.array([x @ p @ x.conj().T for x, p in zip(bases, found.density, strict=True)])
@@ -87,7 +109,7 @@ class Cycles:
         With whole occupations that has the norm of one triangle of FP - PF. That commutator does
         not see a fractional occupation change, so with those it is the change of F itself.
         """
-        blocks = self._project(fock)
+        blocks = self._project_fock(fock)
         if self.filling.options["kT"] == 0:
             changes = [f @ p - p @ f for f, p in zip(blocks, self._densities, strict=True)]
         else:

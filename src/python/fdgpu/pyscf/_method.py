@@ -54,6 +54,18 @@ def _obstacle(method: Any) -> str | None:
     return None
 
 
+def _warn_of_lost_spin(method: Any) -> None:
+    """With one mu for both spins, a radical often stays as unpolarised as its first guess."""
+    is_free = method.sigma and method.fix_spin is None and is_kind(method, "UHF")
+    if is_free and method.mol.spin != 0 and not hasattr(method, "cell"):
+        up, down = np.asarray(method.mo_occ).sum(axis=1)
+        if abs(up - down - method.mol.spin) > 0.5:
+            warn(
+                f"the molecule has spin={method.mol.spin}, but with one mu for both spins it ends "
+                f"with {abs(up - down):.2f} unpaired electrons: fix_spin=True keeps the spin"
+            )
+
+
 class PoleMethod(Method):
     """`sigma`, `smearing_method`, `mu0` and `fix_spin` mean what they do in PySCF's smearing."""
 
@@ -62,7 +74,7 @@ class PoleMethod(Method):
     sigma: float | None = None
     smearing_method: str | None = None
     mu0: float | None = None
-    fix_spin = False
+    fix_spin: bool | None = None
     entropy: float | None = None
     e_free: float | None = None
     e_zero: float | None = None
@@ -80,6 +92,7 @@ class PoleMethod(Method):
     DFMP2 = NeedsWholeOccupations()
     CISD = NeedsWholeOccupations()
     CCSD = NeedsWholeOccupations()
+    DFCCSD = NeedsWholeOccupations()
     gen_response = NeedsWholeOccupations()
     Hessian = NeedsWholeOccupations()
     stability = NeedsWholeOccupations()
@@ -99,11 +112,17 @@ class PoleMethod(Method):
             raise ArgumentError(f"fdgpu cannot run this {type(self).__name__}: {obstacle}")
         Solver(**filling_of(self).options, **self.fdgpu_options).close()
 
+    def density_fit(self, *arguments: Any, **keywords: Any) -> Any:
+        """Stays ahead of the density fitting, which has an MP2 and a CCSD of its own."""
+        fitted = lib.view(self, lib.drop_class(type(self), PoleMethod))
+        fitted = fitted.density_fit(*arguments, **keywords)
+        return lib.set_class(fitted, (PoleMethod, type(fitted)))
+
     def scf(self, dm0: Any = None, **keywords: Any) -> Any:
         self.__class__ = without_own_smearing(type(self))
         self.check_supported()
         self.entropy = self.e_free = self.e_zero = self.fdgpu_result = None
-        cycles = Cycles(filling_of(self), {**self.fdgpu_options, "overlap_cutoff": None})
+        cycles = Cycles(self, {**self.fdgpu_options, "overlap_cutoff": None})
         self._cycles = cycles if self.max_cycle > 0 else None
         try:
             return super().scf(dm0, **keywords)
@@ -148,6 +167,12 @@ class PoleMethod(Method):
         is_signed = self.sigma and np.any(np.asarray(occupations) < 0)
         return np.asarray(density) if is_signed else density
 
+    def energy_tot(self, dm: Any = None, h1e: Any = None, vhf: Any = None) -> Any:
+        cycles, energy = self._cycles, super().energy_tot(dm, h1e, vhf)
+        if cycles and cycles.result and dm is cycles.result.density:
+            return energy + cycles.energy_correction
+        return energy
+
     def get_grad(self, mo_coeff: Any, mo_occ: Any, fock: Any = None) -> Any:
         if isinstance(mo_coeff, NoOrbitals) and self._cycles:
             return self._cycles.residual(fock)
@@ -165,10 +190,11 @@ class PoleMethod(Method):
         cycles, self._cycles = self._cycles, None
         if cycles is None:
             return super()._finalize()
-        if cycles.result is None:
-            warn("the last cycle had no gap, so PySCF diagonalised it: a metal needs kT > 0")
-        else:
+        if cycles.result is not None:
             self._make_orbitals(cycles, cycles.result)
+            _warn_of_lost_spin(self)
+        elif cycles.fock is not None:  # one electron needs no cycles
+            warn("the last cycle had no gap, so PySCF diagonalised it: kT > 0 avoids that")
         self.fdgpu_result = cycles.result
         self.entropy = cycles.entropies[-1]
         self.e_free = self.e_zero = self.e_tot
@@ -191,7 +217,7 @@ class PoleMethod(Method):
             raise NumericalError(
                 f"this {type(self).__name__} does not fill the lowest levels of its Fock matrix: "
                 f"the density of its orbitals is {distance:.1e} from that of the cycles. For an "
-                "open shell, use an unrestricted method, and no linear point group"
+                "open shell, use an unrestricted method"
             )
         self.mo_energy, self.mo_coeff, self.mo_occ = energies, orbitals, occupations
         self.converged = converged
