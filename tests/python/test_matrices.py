@@ -77,7 +77,7 @@ class Dense(unittest.TestCase):
         for T in np.tril(whole), scipy.sparse.triu(whole):
             with self.assertRaisesRegex(fdgpu.InputError, "S is not .* one triangle") as caught:
                 fdgpu.density_matrix(whole, T)
-            mended = eval(str(caught.exception).rpartition("pass ")[2])
+            mended = eval(str(caught.exception).split(", ")[-2])
             assert_close(fdgpu.density_matrix(whole, mended).density, exact(whole, whole)[0])
 
     def test_a_message_names_the_entry_in_any_order(self):

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-import scipy.sparse
 
 from . import _c
 from ._errors import ArgumentError, InputError
@@ -65,11 +64,6 @@ def _kinds(matrices: Iterable[Any]) -> list[object]:
         else (None if matrix is None else place)
         for place, matrix in enumerate(matrices)
     ]
-
-
-def _is_triangle(matrix: Any) -> bool:
-    entries = scipy.sparse.coo_array(matrix != 0)
-    return bool(np.all(entries.row >= entries.col) or np.all(entries.row <= entries.col))
 
 
 @dataclass(frozen=True)
@@ -231,17 +225,16 @@ class Blocks:
         return found
 
     def _in_callers_terms(self, message: str) -> str:
-        """Turns round the entry that a message names, if transposed, and hints at a triangle."""
+        """Undoes a block's transposition, and spells out how to complete a triangle in Python."""
+        if triangle := re.match(r"(.* is not Hermitian): only its \w+ triangle", message):
+            return (
+                f"{triangle[1]}: it holds only one triangle, T. Pass the whole matrix, "
+                "T + T.conj().T - scipy.sparse.diags(T.diagonal()), or with np.diag for an array"
+            )
         number = re.match(r"block (\d+)", message)
-        place = int(number[1]) - 1 if number else 0
-        every = np.arange(self._count)
-        batch = next(batch for batch in self._batches if np.any(every[batch.places] == place))
-        if is_by_rows(batch.given):
-            message = re.sub(r"entry \((\d+), (\d+)\)", r"entry (\2, \1)", message)
-        matrices = {**self._shared, **{field: each[place] for field, each in self._own.items()}}
-        for field, matrix in matrices.items():
-            if f"{_NAMES[field]} is not Hermitian" in message and _is_triangle(matrix):
-                diagonal = "np.diag" if isinstance(matrix, np.ndarray) else "scipy.sparse.diags"
-                whole = f"T + T.conj().T - {diagonal}(T.diagonal())"
-                message += f". It holds only one triangle, T: pass {whole}"
+        transposed = np.zeros(self._count, bool)
+        for batch in self._batches:
+            transposed[batch.places] = is_by_rows(batch.given)
+        if transposed[int(number[1]) - 1 if number else 0]:
+            return re.sub(r"entry \((\d+), (\d+)\)", r"entry (\2, \1)", message)
         return message
