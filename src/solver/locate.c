@@ -65,7 +65,8 @@ static void bracket(const fd_group *group, const fd_stairs *stairs, double width
     }
 }
 
-static double wanted_bracket(const fd_options *options, const fd_stairs *stairs, double mu)
+static double wanted_bracket(const fd_options *options, const fd_stairs *stairs, double mu,
+                             bool is_thorough)
 {
     const distances *in_kT = distances_of(options);
     const int k = fd_tread_at(stairs, mu);
@@ -75,7 +76,8 @@ static double wanted_bracket(const fd_options *options, const fd_stairs *stairs,
         return gap_share * gap;
     }
     const bool has_slope = fd_clearance(stairs, mu) < in_kT->gap_clearance * options->kT;
-    return options->kT * (has_slope ? in_kT->metal_bracket : in_kT->gap_bracket);
+    return options->kT *
+           (has_slope ? in_kT->metal_bracket / (is_thorough ? 4 : 1) : in_kT->gap_bracket);
 }
 
 /* The logarithm of how much the count at mu changes if the step's levels cross it. An exponential
@@ -140,7 +142,7 @@ static fdgpu_status describe_gap(const fd_group *group, fd_counts *counts, fd_lo
 }
 
 fdgpu_status fd_locate_mu(const fd_group *group, fd_edges *edges, fd_counts *counts,
-                          fd_location *location)
+                          bool is_thorough, fd_location *location)
 {
     FD_TRY(fd_counts_bound(group, edges, counts));
     fd_stairs *stairs = &counts->weighted;
@@ -152,7 +154,7 @@ fdgpu_status fd_locate_mu(const fd_group *group, fd_edges *edges, fd_counts *cou
         bracket(group, stairs, width, location);
         width = location->high - location->low;
         int steps[2] = {0, 0};
-        if (width <= wanted_bracket(group->options, stairs, location->mu) ||
+        if (width <= wanted_bracket(group->options, stairs, location->mu, is_thorough) ||
             !vaguest_steps(group->options, stairs, location, steps)) {
             break;
         }

@@ -18,9 +18,10 @@ typedef struct {
     double hints[FD_MOST_COUNTS];
 } fd_location;
 
-/* For a count above 0 and below the capacity. `location` holds the last one on entry. */
+/* For a count above 0 and below the capacity. `location` holds the last one on entry. If it
+ * `is_thorough`, a metal's mu comes close enough for a refit to finish the search. */
 fdgpu_status fd_locate_mu(const fd_group *group, fd_edges *edges, fd_counts *counts,
-                          fd_location *location);
+                          bool is_thorough, fd_location *location);
 
 /* Whether the bracket is as narrow as a count with little slope could make it. */
 bool fd_is_pinned(const fd_options *options, const fd_location *location);

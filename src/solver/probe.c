@@ -67,7 +67,8 @@ double fd_model_range(const fd_options *options)
 
 fdgpu_status fd_search_locate(fd_search *search)
 {
-    FD_TRY(fd_locate_mu(&search->group, &search->edges, &search->counts, &search->location));
+    FD_TRY(fd_locate_mu(&search->group, &search->edges, &search->counts, search->may_refit,
+                        &search->location));
     search->has_counted = search->is_located = true;
     search->electrons = search->location.electrons;
     return FDGPU_OK;

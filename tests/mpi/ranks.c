@@ -5,6 +5,18 @@
 
 static int rank;
 
+/* Ranks on unlike processors round differently. These stand in for the C library's own, in fdgpu
+ * too, and are a few units of roundoff off on every rank but the first. */
+__attribute__((visibility("default"))) double exp(double x)
+{
+    return (double)expl(x) * (1 + rank * 0x1p-51);
+}
+
+__attribute__((visibility("default"))) double atan2(double y, double x)
+{
+    return (double)atan2l(y, x) * (1 - rank * 0x1p-51);
+}
+
 static problem make_problem(uint64_t *seed, int count, int size, fdgpu_engine engine)
 {
     problem p = {.count = count, .kT = 0.05, .degeneracy = 2, .by_electrons = true};
@@ -49,6 +61,56 @@ static void check_results(fdgpu_solver *solver, uint64_t *seed)
     fdgpu_destroy(alone);
 }
 
+static void check_same_on_all(double value)
+{
+    double extremes[] = {value, -value};
+    MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    CHECK(extremes[0] == -extremes[1]);
+}
+
+/* At a low kT and a fine tolerance, a mu or a pole of a rank's own would break the bounds. */
+static void check_one_decision(fdgpu_solver *solver, uint64_t *seed)
+{
+    for (fdgpu_engine engine = FDGPU_ENGINE_LU; engine <= FDGPU_ENGINE_SPARSE; engine++) {
+        test_case("rank %d, engine %d, unlike arithmetic", rank, engine);
+        problem p = make_problem(seed, 1, 30, engine);
+        p.kT = 0.003;
+        p.smearing = engine == FDGPU_ENGINE_BAND ? FDGPU_SMEARING_COLD : FDGPU_SMEARING_FERMI;
+        CHECK_OK(solver, fdgpu_set_engine(solver, engine));
+        CHECK_OK(solver, fdgpu_set_tolerance(solver, 1e-12));
+        const fdgpu_result result = check_problem(solver, &p, seed).result;
+        check_same_on_all(result.mu);
+        check_same_on_all(result.entropy);
+        check_same_on_all(result.density_bound);
+        free_problem(&p);
+    }
+    CHECK_OK(solver, fdgpu_set_tolerance(solver, 1e-8));
+}
+
+/* Two groups of one block each, with the levels -1 and 1, and W after the fact. */
+static void check_groups(fdgpu_solver *solver)
+{
+    test_case("rank %d, groups", rank);
+    const fdgpu_matrix h = fdgpu_dense(FDGPU_REAL, 2, (double[]){0, 1, 1, 0}, 2);
+    const fdgpu_block blocks[] = {{sizeof *blocks, 1, &h}, {sizeof *blocks, 1, &h, .group = 1}};
+    double values[2][4];
+    fdgpu_matrix w[] = {fdgpu_dense(FDGPU_REAL, 2, values[0], 2),
+                        fdgpu_dense(FDGPU_REAL, 2, values[1], 2)};
+    fdgpu_result result = FDGPU_RESULT_INIT;
+    CHECK_OK(solver, fdgpu_set_engine(solver, FDGPU_ENGINE_AUTO));
+    CHECK_OK(solver, fdgpu_set_smearing(solver, FDGPU_SMEARING_FERMI));
+    CHECK_OK(solver, fdgpu_set_temperature(solver, 0.01));
+    CHECK_OK(solver, fdgpu_set_spin_degeneracy(solver, 1));
+    CHECK_OK(solver, fdgpu_set_group_electrons(solver, 2, (double[]){1, 1.5}));
+    CHECK_OK(solver, fdgpu_solve_blocks(solver, 2, blocks, &result));
+    CHECK_NEAR(result.band_energy, -1.5, result.band_energy_bound);
+    CHECK_OK(solver, fdgpu_group_result(solver, 1, &result));
+    CHECK_NEAR(result.mu, 1, result.mu_bound);
+    CHECK_OK(solver, fdgpu_energy_density(solver, 2, (fdgpu_matrix *[]){&w[0], &w[1]}));
+    CHECK_NEAR(values[0][1], 0.5, 1e-6);
+    CHECK_NEAR(values[1][1], 0.75, 1e-6);
+}
+
 static int cancel_on_rank_one(void *user, const char *stage, double fraction)
 {
     (void)stage;
@@ -89,6 +151,8 @@ int main(int argc, char **argv)
     CHECK_OK(solver, fdgpu_mpi_attach_fortran(solver, MPI_Comm_c2f(MPI_COMM_WORLD)));
     uint64_t seed = 12;
     check_results(solver, &seed);
+    check_one_decision(solver, &seed);
+    check_groups(solver);
     check_failures(solver, &seed);
     fdgpu_destroy(solver);
     MPI_Finalize();

@@ -3,6 +3,7 @@ fdgpu_test(tables)
 fdgpu_test(messages)
 fdgpu_test(weights)
 fdgpu_test(aliases)
+fdgpu_test(loop)
 
 # These take an engine and a device.
 foreach(name conformance search forces handles public_data gaps energies smearings groups)
