@@ -1,4 +1,5 @@
-/* A Hermitian matrix times one vector, with no BLAS, in one pass over the lower triangle. */
+/* A Hermitian matrix times one vector, with no BLAS, in one pass over the lower triangle. Columns
+ * go in groups, so that the vectors are read and written once for several. */
 #include "kernels/probe.h"
 
 #include <string.h>
@@ -6,66 +7,93 @@
 #include "base/simd.h"
 #include "device/cpu/cpu.h"
 
-/* What the entries below the diagonal add to their own rows, and to row j by their adjoints. */
-FD_INLINE void add_real_column(const double *restrict a, int64_t j, int64_t rows,
-                               const double *restrict x, double *restrict y, double *restrict sizes)
+enum { LANES = 4, GROUP = 2 };
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
+typedef int64_t lane_bits __attribute__((vector_size(sizeof(lanes))));
+
+#define SIZES(v) ((lanes)((lane_bits)(v)&INT64_MAX))
+#define TIMES_I(v) ((lanes){-(v)[1], (v)[0], -(v)[3], (v)[2]})
+
+/* What an entry adds to its own row, and by its adjoint to that of its column. */
+FD_INLINE void add_entry(fd_view a, int64_t i, int64_t j, fd_view probe)
 {
-    double sum = a[j] * x[j];
-    double size = fabs(a[j]);
-#pragma omp simd reduction(+ : sum, size)
-    for (int64_t i = j + 1; i < rows; i++) {
-        y[i] += a[i] * x[j];
-        sizes[i] += fabs(a[i]);
-        sum += a[i] * x[i];
-        size += fabs(a[i]);
+    const fd_number entry = fd_hermitian_get(a, i, j);
+    for (int image = 0; image < (i == j ? 1 : 2); image++) {
+        const int64_t row = image ? j : i;
+        const fd_number sum = fd_number_fused(image ? fd_number_conjugate(entry) : entry,
+                                              fd_number_get(probe, i + j - row, FD_PROBE_X),
+                                              fd_number_get(probe, row, FD_PROBE_AX));
+        fd_number_put(probe, row, FD_PROBE_AX, sum);
+        *fd_entry(probe, row, FD_PROBE_SIZE) += fd_number_size(entry);
     }
-    y[j] += sum;
-    sizes[j] += size;
 }
 
-FD_INLINE void add_complex_column(const double *restrict a, int64_t j, int64_t rows,
-                                  const double *restrict x, double *restrict y,
-                                  double *restrict sizes)
+/* The same for a group of columns from row `first` on, which leaves whole vectors. */
+FD_INLINE void add_group(fd_view a, int64_t first, int64_t j, fd_view probe)
 {
-    const int64_t own = 2 * j;
-    double re = a[own] * x[own];
-    double im = a[own] * x[own + 1];
-    double size = fabs(a[own]);
-#pragma omp simd reduction(+ : re, im, size)
-    for (int64_t i = own + 2; i < 2 * rows; i += 2) {
-        y[i] += a[i] * x[own] - a[i + 1] * x[own + 1];
-        y[i + 1] += a[i] * x[own + 1] + a[i + 1] * x[own];
-        sizes[i] += fabs(a[i]);
-        sizes[i + 1] += fabs(a[i + 1]);
-        re += a[i] * x[i] + a[i + 1] * x[i + 1];
-        im += a[i] * x[i + 1] - a[i + 1] * x[i];
-        size += fabs(a[i]) + fabs(a[i + 1]);
-    }
-    y[own] += re;
-    y[own + 1] += im;
-    sizes[own] += size;
-}
-
-FD_INLINE void probe_columns(fd_view a, fd_view probe)
-{
-    const double *x = fd_entry(probe, 0, FD_PROBE_X);
-    double *y = fd_entry(probe, 0, FD_PROBE_AX);
-    double *sizes = fd_entry(probe, 0, FD_PROBE_SIZE);
-    memset(y, 0, (size_t)(a.rows * fd_width(a.is_complex)) * sizeof *y);
-    memset(sizes, 0, (size_t)(a.rows * fd_width(a.is_complex)) * sizeof *sizes);
-    for (int64_t j = 0; j < a.rows; j++) {
-        if (a.is_complex) {
-            add_complex_column(fd_entry(a, 0, j), j, a.rows, x, y, sizes);
-        } else {
-            add_real_column(fd_entry(a, 0, j), j, a.rows, x, y, sizes);
+    const int64_t width = fd_width(a.is_complex);
+    const double *own = fd_entry(probe, j, FD_PROBE_X);
+    const double factors[2 * GROUP] = {own[0], own[width - 1], own[width], own[2 * width - 1]};
+    lanes re[GROUP] = {{0}};
+    lanes im[GROUP] = {{0}};
+    lanes size[GROUP] = {{0}};
+    for (int64_t i = first; i < a.rows; i += LANES / width) {
+        const lanes x = *(lanes *)fd_entry(probe, i, FD_PROBE_X);
+        lanes y = *(lanes *)fd_entry(probe, i, FD_PROBE_AX);
+        lanes sizes = *(lanes *)fd_entry(probe, i, FD_PROBE_SIZE);
+#pragma GCC unroll 2
+        for (int64_t c = 0; c < GROUP; c++) {
+            const lanes entries = *(lanes *)fd_entry(a, i, j + c);
+            y += entries * factors[2 * c];
+            re[c] += entries * x;
+            if (a.is_complex) {
+                y += TIMES_I(entries) * factors[2 * c + 1];
+                im[c] += TIMES_I(entries) * x;
+            }
+            sizes += SIZES(entries);
+            size[c] += SIZES(entries);
         }
-        fd_number_put(probe, j, FD_PROBE_DIAGONAL, fd_hermitian_get(a, j, j));
+        *(lanes *)fd_entry(probe, i, FD_PROBE_AX) = y;
+        *(lanes *)fd_entry(probe, i, FD_PROBE_SIZE) = sizes;
+    }
+    for (int64_t c = 0; c < GROUP; c++) {
+        fd_number sum = fd_number_get(probe, j + c, FD_PROBE_AX);
+        for (int lane = 0; lane < LANES; lane++) {
+            sum = fd_number_of(sum.re + re[c][lane], sum.im + im[c][lane]);
+            *fd_entry(probe, j + c, FD_PROBE_SIZE) += size[c][lane];
+        }
+        fd_number_put(probe, j + c, FD_PROBE_AX, sum);
     }
 }
 
-FD_WIDE static void probe_wide(fd_view a, fd_view probe)
+FD_INLINE void probe_columns(fd_view a, fd_view probe, bool is_complex)
 {
-    probe_columns(a, probe);
+    a.is_complex = probe.is_complex = is_complex; /* a constant, once this is inlined */
+    const size_t bytes = (size_t)(a.rows * fd_width(is_complex)) * sizeof(double);
+    memset(fd_entry(probe, 0, FD_PROBE_AX), 0, bytes);
+    memset(fd_entry(probe, 0, FD_PROBE_SIZE), 0, bytes);
+    for (int64_t j = 0; j < a.rows; j += GROUP) {
+        const int64_t end = j + GROUP < a.rows ? j + GROUP : a.rows;
+        const int64_t first = end + (a.rows - end) % (LANES / fd_width(is_complex));
+        for (int64_t column = j; column < end; column++) {
+            fd_number_put(probe, column, FD_PROBE_DIAGONAL, fd_hermitian_get(a, column, column));
+            for (int64_t i = column; i < first; i++) {
+                add_entry(a, i, column, probe);
+            }
+        }
+        if (first < a.rows) {
+            add_group(a, first, j, probe);
+        }
+    }
+}
+
+FD_WIDE __attribute__((flatten)) static void probe_wide(fd_view a, fd_view probe)
+{
+    if (a.is_complex) {
+        probe_columns(a, probe, true);
+    } else {
+        probe_columns(a, probe, false);
+    }
 }
 
 void fd_cpu_probe(fd_view a, fd_view probe)
@@ -73,6 +101,6 @@ void fd_cpu_probe(fd_view a, fd_view probe)
     if (fd_has_wide_vectors()) {
         probe_wide(a, probe);
     } else {
-        probe_columns(a, probe);
+        probe_columns(a, probe, a.is_complex);
     }
 }

@@ -1,4 +1,5 @@
 /* The operations that check the band engine, by the same code as on a GPU. */
+#include "base/simd.h"
 #include "device/cpu/band/ops.h"
 #include "kernels/band_defects.h"
 #include "kernels/band_forms.h"
@@ -15,13 +16,56 @@ void fd_cpu_probe_band(fd_device *device, fd_view matrix, fd_view couplings, fd_
     }
 }
 
+/* One member's defects or, with summaries, its form. */
+typedef struct {
+    fd_swept swept;
+    int64_t member;
+    bool has_traces;
+    fd_view probe;
+    double *summaries;
+} check;
+
+FD_INLINE void run_at(check task, int64_t b, bool is_complex)
+{
+    fd_swept *swept = &task.swept;
+    swept->couplings.rows = swept->diagonal.rows = swept->down.rows = swept->across.rows = b;
+    swept->matrix.is_complex = task.probe.is_complex = is_complex;
+    if (task.summaries) {
+        fd_band_forms_item((fd_band_forms_job){*swept, task.probe, task.summaries}, task.member);
+        return;
+    }
+    const fd_band_defects_job job = {*swept, swept->couplings.columns / b, task.has_traces};
+    for (int64_t k = 0; k < job.blocks; k++) {
+        fd_band_defects_item(job, task.member * job.blocks + k);
+    }
+}
+
+/* With the sizes as constants the loops unroll, and take a third of the time. */
+FD_WIDE __attribute__((flatten)) static void run_narrow(const check *task)
+{
+    if (task->swept.matrix.is_complex) {
+        run_at(*task, FD_NARROW_BAND / 2, true);
+    } else {
+        run_at(*task, FD_NARROW_BAND, false);
+    }
+}
+
+static void run(check task)
+{
+    const int64_t b = task.swept.couplings.rows;
+    const bool is_complex = task.swept.matrix.is_complex;
+    if (b * fd_width(is_complex) == FD_NARROW_BAND && fd_has_wide_vectors()) {
+        run_narrow(&task);
+    } else {
+        run_at(task, b, is_complex);
+    }
+}
+
 void fd_cpu_find_defects(fd_device *device, int count, fd_swept swept, bool has_traces)
 {
     (void)device;
-    const fd_band_defects_job job = {swept, swept.couplings.columns / swept.couplings.rows,
-                                     has_traces};
-    for (int64_t item = 0; item < count * job.blocks; item++) {
-        fd_band_defects_item(job, item);
+    for (int member = 0; member < count; member++) {
+        run((check){.swept = swept, .member = member, .has_traces = has_traces});
     }
 }
 
@@ -31,6 +75,6 @@ void fd_cpu_find_forms(fd_device *device, int count, fd_swept swept, fd_view pro
     (void)device;
 #pragma omp parallel for schedule(static) if (probe.rows * count >= THREADED_FORMS)
     for (int member = 0; member < count; member++) {
-        fd_band_forms_item((fd_band_forms_job){swept, probe, summaries}, member);
+        run((check){.swept = swept, .member = member, .probe = probe, .summaries = summaries});
     }
 }

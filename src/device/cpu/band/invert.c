@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/dense.h"
+#include "base/simd.h"
 #include "device/cpu/band/ops.h"
 #include "kernels/band_summaries.h"
 
@@ -62,6 +63,7 @@ static void take_pivot(const double *pivot, double *terms, double *reciprocal)
 static void eliminate(fd_view s, int64_t k, fd_view terms)
 {
     _Alignas(64) double column[FD_WIDEST_BAND][2];
+    _Alignas(64) double turned[FD_WIDEST_BAND][2]; /* times i */
     double row[2 * FD_WIDEST_BAND][2];
     double reciprocal[2];
     take_pivot(fd_entry(s, k, k), fd_entry(terms, 0, k), reciprocal);
@@ -86,9 +88,17 @@ static void eliminate(fd_view s, int64_t k, fd_view terms)
     column[k][1] = 0;
     row[k][0] = reciprocal[0];
     row[k][1] = reciprocal[1];
-    const fd_view left = fd_packed_view(column[0], s.rows, 1, true);
-    const fd_view right = fd_packed_view(row[0], 1, s.columns, true);
-    fd_tile_product(1, &left, FD_PLAIN, &right, true, &s);
+    for (int64_t i = 0; i < s.rows; i++) {
+        turned[i][0] = -column[i][1];
+        turned[i][1] = column[i][0];
+    }
+    for (int64_t j = 0; j < s.columns; j++) {
+        double *target = fd_entry(s, 0, j);
+#pragma omp simd
+        for (int64_t i = 0; i < 2 * s.rows; i++) {
+            target[i] += ((double *)column)[i] * row[j][0] + ((double *)turned)[i] * row[j][1];
+        }
+    }
 }
 
 /* fd_copy would start a parallel region. */
@@ -100,14 +110,15 @@ static void copy_block(fd_view source, fd_view target)
     }
 }
 
-static void invert_block(const fd_swept *swept, int64_t member, int64_t k)
+/* `columns` are those of the right-hand side. */
+FD_INLINE void invert_block(const fd_swept *swept, int64_t member, int64_t k, int64_t rows,
+                            int64_t columns)
 {
     _Alignas(64) double storage[4 * FD_WIDEST_BAND * FD_WIDEST_BAND];
     const int64_t b = swept->couplings.rows;
-    const int64_t rows = fd_swept_rows(swept, k);
     const int64_t offset = member * swept->step;
     const bool is_last = k * b + rows == swept->terms.columns;
-    const fd_view both = fd_packed_view(storage, rows, rows + (k > 0 ? b : 0), true);
+    const fd_view both = fd_packed_view(storage, rows, rows + columns, true);
     const fd_view square = fd_subview(both, 0, 0, rows, rows);
     const fd_view side = fd_subview(both, 0, rows, rows, both.columns - rows);
     const fd_view g = fd_subview(swept->diagonal, offset, k * b, rows, rows);
@@ -130,12 +141,37 @@ static void invert_block(const fd_swept *swept, int64_t member, int64_t k)
     }
 }
 
+/* With the sizes as constants the loops unroll. */
+FD_WIDE __attribute__((flatten)) static void invert_narrow(const fd_swept *swept, int64_t member,
+                                                           int64_t k)
+{
+    if (swept->matrix.is_complex) {
+        invert_block(swept, member, k, FD_NARROW_BAND / 2, FD_NARROW_BAND / 2);
+    } else {
+        invert_block(swept, member, k, FD_NARROW_BAND, FD_NARROW_BAND);
+    }
+}
+
+FD_WIDE __attribute__((flatten)) static void invert_any(const fd_swept *swept, int64_t member,
+                                                        int64_t k, int64_t rows, int64_t columns)
+{
+    invert_block(swept, member, k, rows, columns);
+}
+
 void fd_cpu_invert_blocks(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch)
 {
     (void)device;
     (void)scratch;
+    const int64_t rows = fd_swept_rows(&swept, k);
+    const int64_t columns = k > 0 ? swept.couplings.rows : 0;
     for (int64_t member = 0; member < count; member++) {
-        invert_block(&swept, member, k);
+        if (!fd_has_wide_vectors()) {
+            invert_block(&swept, member, k, rows, columns);
+        } else if (rows == columns && rows * fd_width(swept.matrix.is_complex) == FD_NARROW_BAND) {
+            invert_narrow(&swept, member, k);
+        } else {
+            invert_any(&swept, member, k, rows, columns);
+        }
     }
 }
 

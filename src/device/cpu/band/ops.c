@@ -4,12 +4,9 @@
 
 #include "device/cpu/cpu.h"
 
-/* In doubles. The narrow band fills two AVX2 vectors, and keeps all the work beside the two passes
- * small. On two Zen 3 cores it was the faster at every size tried, up to N = 4000. */
-enum { NARROW_BAND = 8, WIDE_BAND = 16 };
-
-/* But its pass does only 4 operations for each byte it moves, too few for many cores or wider
- * vectors once the matrix has left the caches. These limits, in doubles in a column, are estimates.
+/* The narrow band's pass does only 4 operations for each byte it moves, too few for many cores or
+ * wider vectors once the matrix has left the caches. These limits, in doubles in a column, are
+ * estimates.
  */
 enum { MOST_THREADS_FED = 4, WIDE_BAND_FROM = 2500, ALWAYS_WIDE_FROM = 8000 };
 
@@ -23,7 +20,7 @@ static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_comple
     const int64_t doubles = size * fd_width(is_complex);
     const bool is_hungry = omp_get_max_threads() > MOST_THREADS_FED || fd_tile_lanes() != 4;
     const bool is_wide = doubles >= (is_hungry ? WIDE_BAND_FROM : ALWAYS_WIDE_FROM);
-    return (fd_band_blocking){(is_wide ? WIDE_BAND : NARROW_BAND) / fd_width(is_complex),
+    return (fd_band_blocking){(is_wide ? FD_WIDE_BAND : FD_NARROW_BAND) / fd_width(is_complex),
                               !is_wide && doubles >= LONG_GROUP_FROM ? LONG_GROUP : SHORT_GROUP};
 }
 

@@ -5,6 +5,10 @@
 #include "device/band_ops.h"
 #include "device/cpu/band/tile.h"
 
+/* In doubles. The narrow band fills two AVX2 vectors, and keeps all the work beside the two passes
+ * small. On two Zen 3 cores it was the faster at every size tried, up to N = 4000. */
+enum { FD_NARROW_BAND = 8, FD_WIDE_BAND = 16 };
+
 /* Real multiplications, 25 microseconds' worth, below which a second thread saves less than it
  * costs to move the operands to its cache. At a fifth of this, two threads were slower than one up
  * to N = 256 on a Zen 3. */
