@@ -45,6 +45,7 @@ static void factor_leaf(fd_view m)
 static void divide_by_factor(fd_hand hand, fd_view lu, fd_view b)
 {
     const bool left = hand == FD_LEFT;
+    FD_BLAS_CALL;
     ztrsm_(left ? "L" : "R", left ? "L" : "U", "N", left ? "U" : "N", BY_REFERENCE(b.rows),
            BY_REFERENCE(b.columns), (const double[]){1, 0}, lu.data, BY_REFERENCE(lu.stride),
            b.data, BY_REFERENCE(b.stride), 1, 1, 1, 1);
@@ -162,6 +163,7 @@ static void subtract_symmetric(fd_view lu, fd_view c, fd_view m)
             fd_put(c, i, k, fd_get(c, i, k) * root);
         }
     }
+    FD_BLAS_CALL;
     zsyrk_("L", "N", BY_REFERENCE(m.rows), BY_REFERENCE(c.columns), (const double[]){-1, 0}, c.data,
            BY_REFERENCE(c.stride), (const double[]){1, 0}, m.data, BY_REFERENCE(m.stride), 1, 1);
 }
@@ -227,6 +229,7 @@ static void exchange_rows(fd_elimination *e, int64_t start, int64_t width)
     const fd_view copy = {e->work, m.rows - start, width, m.stride, true};
     int info = 0;
     fd_copy(fd_subview(m, start, start, copy.rows, width), copy);
+    FD_BLAS_CALL;
     zgetrf_(BY_REFERENCE(copy.rows), BY_REFERENCE(width), copy.data, BY_REFERENCE(copy.stride),
             e->pivots + start, &info);
     for (int64_t k = 0; k < width; k++) {

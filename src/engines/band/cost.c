@@ -5,12 +5,13 @@
 #include <omp.h>
 
 #include "engines/band/band.h"
+#include "engines/dense/pattern.h"
 
 /* The leading terms run at this share of the device's rate. */
 static const double leading_share = 0.88;
 
 /* Lesser terms, in operations at the full rate for each entry of the matrix. */
-static const double per_copy = 50;         /* for each double */
+static const double per_copy = 65;         /* for each double, with its check */
 static const double per_panel_column = 25; /* times b */
 static const double per_thin_column = 3.3; /* times the thin factor's rank */
 static const double per_group_column = 9;  /* times the reflectors that act together */
@@ -21,12 +22,23 @@ static const double calls_to_start = 15;
 static const double host_reduction_per_row = 0.7; /* twice that if complex */
 static const double host_sweep_per_row = 0.21;    /* for each shift, as is the next */
 static const double host_sum_per_row = 0.1;
-static const double gpu_reduction_per_block = 25;
+static const double gpu_reduction_per_block = 27;
 static const double gpu_sweep_per_block = 12;
 static const double gpu_sum_per_block = 12;
 
 /* The doubles in a column from which two threads are 1.5 times as fast as one. */
 static const double threaded_size = 800;
+
+/* In N^3 operations. A sparse product has 2/3 N for each entry, at about 2/3 of the rate. A cutoff
+ * is taken to drop nothing: what it costs otherwise, it costs `lu` too. */
+static double overlap_cubes(const fd_band *band, const fd_pencil *pencil, int outputs)
+{
+    const bool on_pattern = fd_suits_pattern(&band->base, pencil);
+    const double each = on_pattern ? 1.0 / 3 + fd_fill(pencil->hamiltonian) : 1;
+    const int factorisations =
+        pencil->same_overlap ? 0 : 1 + on_pattern + (pencil->overlap_cutoff > 0);
+    return (1 + outputs) * each + factorisations / 3.0;
+}
 
 static double operations(const fd_band *band, const fd_pencil *pencil, int count, int outputs)
 {
@@ -34,8 +46,7 @@ static double operations(const fd_band *band, const fd_pencil *pencil, int count
     const double n = (double)shape.size;
     const double b = (double)band->half_bandwidth;
     const double width = (double)fd_width(shape.is_complex);
-    const double congruences =
-        shape.has_overlap ? 1 + outputs + (pencil->same_overlap ? 0 : 1.0 / 3) : 0;
+    const double congruences = shape.has_overlap ? overlap_cubes(band, pencil, outputs) : 0;
     const double leading = 4.0 / 3 * (1 + outputs) + congruences;
     const double way_back =
         per_thin_column * 2 * count * b + per_group_column * b * (double)band->group;

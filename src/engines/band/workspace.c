@@ -128,6 +128,16 @@ static int64_t rounded(const fd_band *band, int64_t doubles)
     return band->base.device->is_host && is_middling ? page : doubles;
 }
 
+/* The system clears a page at its first touch, which would otherwise often come in a serial step.
+ */
+static void touch_pages(fd_view memory)
+{
+#pragma omp parallel for schedule(static) if (memory.rows > HUGE_PAGE_DOUBLES)
+    for (int64_t start = 0; start < memory.rows; start += HUGE_PAGE_DOUBLES) {
+        memory.data[start] = 0;
+    }
+}
+
 static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int count,
                             const char *purpose)
 {
@@ -136,6 +146,9 @@ static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int
         release(band->base.device, arena);
         FD_TRY(fd_device_reserve(band->base.solver, band->base.device, rounded(band, doubles), 1,
                                  false, purpose, &arena->memory));
+        if (band->base.device->is_host) {
+            touch_pages(arena->memory);
+        }
     }
     arena->used = 0;
     lay_out(band, arena, count);

@@ -3,8 +3,7 @@
 #ifndef FD_ENGINES_DENSE_MOSAIC_H
 #define FD_ENGINES_DENSE_MOSAIC_H
 
-#include "base/handle.h"
-#include "base/view.h"
+#include "engines/dense/probe.h"
 
 enum { FD_MOSAIC_SIDE = 4 };
 
@@ -35,6 +34,18 @@ void fd_mosaic_add(fd_mosaic *mosaic, const fdgpu_matrix *matrix);
 
 /* Writes M + M^H to the lower triangle of `target`, wherever the mosaic M has a square. */
 void fd_mosaic_write(const fd_mosaic *mosaic, fd_view target);
+
+/* Adds to `target` the product of `left` with a column of squares, as far as `left` reaches. */
+void fd_mosaic_multiply(fd_view left, const fd_mosaic *mosaic, int64_t column, fd_view target);
+
+/* Adds to a column of squares its entries of the product, as far as `left` reaches. */
+void fd_mosaic_sample(fd_view left, fd_view right, const fd_mosaic *mosaic, int64_t column);
+
+/* Of a mosaic that holds a Hermitian matrix, with no trace. */
+fd_form fd_mosaic_form(const fd_mosaic *mosaic, fd_view z);
+
+/* Re x^H A v, by plain loops. */
+double fd_bilinear_form(const double *x, fd_view a, const double *v);
 
 static inline fd_view fd_run_values(const fd_mosaic *mosaic, int64_t column, const fd_run *run)
 {

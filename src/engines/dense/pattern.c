@@ -12,8 +12,12 @@
 #include "engines/dense/triangle.h"
 #include "matrix/matrix.h"
 
-/* In doubles, and a multiple of the mosaic's side and the register block's. */
-enum { STRIP_HEIGHT = 96 };
+/* In doubles, and a multiple of the mosaic's side and the register block's. On Zen 3 at N = 2048,
+ * twice and four times this were slower by a tenth and a quarter. */
+enum { STRIP_HEIGHT = 48 };
+
+/* Neighbouring columns of P read the same rows of Y^H, so a thread takes this many together. */
+enum { OWN_COLUMNS = 16 * FD_MOSAIC_SIDE };
 
 /* Columns of Y that are solved for between two reports of progress. */
 enum { INVERSE_STRIP = 192 };
@@ -25,14 +29,16 @@ static const double step_operations = 1.2e10;
 static const double largest_fill = 0.4;
 enum { SMALLEST_SIZE = 200 };
 
-static bool is_sparse_enough(const fdgpu_matrix *matrix)
+double fd_fill(const fdgpu_matrix *matrix)
 {
-    if (!matrix || matrix->layout == FDGPU_DENSE) {
-        return !matrix;
-    }
     const double entries =
         (double)fd_matrix_stored(matrix) * (matrix->triangle == FDGPU_FULL ? 1 : 2);
-    return entries <= largest_fill * (double)matrix->size * (double)matrix->size;
+    return entries / ((double)matrix->size * (double)matrix->size);
+}
+
+static bool is_sparse_enough(const fdgpu_matrix *matrix)
+{
+    return !matrix || (matrix->layout != FDGPU_DENSE && fd_fill(matrix) <= largest_fill);
 }
 
 /* No check in O(N^2) covers the last product, so it must be on the library's own kernels. */
@@ -80,19 +86,11 @@ static int64_t strip_count(const congruence *job)
     return (job->y.rows + strip_height(job) - 1) / strip_height(job);
 }
 
-/* Adds to `target` the product of `left` with a column of squares, as far as `left` reaches. */
-static void multiply_by_squares(fd_view left, const fd_mosaic *mosaic, int64_t column,
-                                fd_view target)
+static int64_t strips_per_step(const congruence *job)
 {
-    const fd_run *end = mosaic->runs + mosaic->first_runs[column + 1];
-    for (const fd_run *run = mosaic->runs + mosaic->first_runs[column];
-         run < end && run->row < left.columns; run++) {
-        fd_view b = fd_run_values(mosaic, column, run);
-        b.rows = fd_least(b.rows, left.columns - run->row);
-        const fd_view a = fd_subview(left, 0, run->row, left.rows, b.rows);
-        const fd_view c = fd_subview(target, 0, column * FD_MOSAIC_SIDE, left.rows, b.columns);
-        fd_tile_product(1, &a, FD_PLAIN, &b, true, &c);
-    }
+    const int64_t size = job->y.rows;
+    const double each = STRIP_HEIGHT * (double)(size * size * fd_width(job->y.is_complex));
+    return omp_get_max_threads() * (1 + (int64_t)(step_operations / each));
 }
 
 /* `first` and `second` are the thread's own, and shaped like the strip up to the diagonal. */
@@ -107,31 +105,10 @@ static void forward_strip(const congruence *job, int64_t row, fd_view first, fd_
              zeros < end; zeros++) {
             *zeros = 0;
         }
-        multiply_by_squares(first, &job->mosaic, j / FD_MOSAIC_SIDE, second);
+        fd_mosaic_multiply(first, &job->mosaic, j / FD_MOSAIC_SIDE, second);
     }
     fd_multiply_triangle(second, FD_ADJOINT, job->y,
                          fd_subview(job->matrix, row, 0, first.rows, first.columns));
-}
-
-/* Re x^H A v, by plain loops. */
-static double bilinear_form(const double *x, fd_view a, const double *v)
-{
-    const int64_t width = fd_width(a.is_complex);
-    double form = 0;
-    for (int64_t j = 0; j < a.columns; j++) {
-        const double *column = fd_entry(a, 0, j);
-        double re = 0;
-        double im = 0;
-#pragma omp simd reduction(+ : re)
-        for (int64_t i = 0; i < a.rows * width; i++) {
-            re += x[i] * column[i];
-        }
-        for (int64_t i = 0; i < 2 * a.rows && a.is_complex; i += 2) {
-            im += x[i] * column[i + 1] - x[i + 1] * column[i];
-        }
-        form += re * v[width * j] - (a.is_complex ? im * v[2 * j + 1] : 0);
-    }
-    return form;
 }
 
 static void backward_strip(const congruence *job, int64_t row, fd_view first, fd_view second)
@@ -144,7 +121,7 @@ static void backward_strip(const congruence *job, int64_t row, fd_view first, fd
     }
     fd_multiply_triangle(first, FD_PLAIN, job->y, t);
     job->forms[row / strip_height(job)] =
-        2 * bilinear_form(fd_entry(job->x, row, 0), t, job->v.data);
+        2 * fd_bilinear_form(fd_entry(job->x, row, 0), t, job->v.data);
 }
 
 static fdgpu_status run_strips(fdgpu_solver *solver, const congruence *job, strip_routine *routine)
@@ -152,8 +129,7 @@ static fdgpu_status run_strips(fdgpu_solver *solver, const congruence *job, stri
     const int64_t size = job->y.rows;
     const int64_t height = strip_height(job);
     const int64_t strips = strip_count(job);
-    const double each = STRIP_HEIGHT * (double)(size * size * fd_width(job->y.is_complex));
-    const int64_t step = omp_get_max_threads() * (1 + (int64_t)(step_operations / each));
+    const int64_t step = strips_per_step(job);
     for (int64_t done = 0; done < strips; done += step) {
         FD_TRY(fd_progress(solver, "applying S", (double)done / (double)strips));
 #pragma omp parallel for schedule(dynamic)
@@ -167,62 +143,36 @@ static fdgpu_status run_strips(fdgpu_solver *solver, const congruence *job, stri
     return FDGPU_OK;
 }
 
-/* Adds Y^H T on a column of squares, from one strip of T and the same columns of Y^H. */
-static void sample_product(fd_view yh, fd_view t, const fd_mosaic *mosaic, int64_t column)
-{
-    const fd_run *end = mosaic->runs + mosaic->first_runs[column + 1];
-    for (const fd_run *run = mosaic->runs + mosaic->first_runs[column];
-         run < end && run->row < yh.rows; run++) {
-        fd_view c = fd_run_values(mosaic, column, run);
-        c.rows = fd_least(c.rows, yh.rows - run->row);
-        const fd_view a = fd_subview(yh, run->row, 0, c.rows, yh.columns);
-        const fd_view b = fd_subview(t, 0, column * FD_MOSAIC_SIDE, t.rows, c.columns);
-        fd_tile_product(1, &a, FD_PLAIN, &b, true, &c);
-    }
-}
-
-static fdgpu_status sample_strips(fdgpu_solver *solver, const congruence *job)
+/* Each thread keeps to its own columns of squares, and packs Y^H for itself, so that none waits. */
+static void sample_strips(const congruence *job, int64_t first, int64_t last)
 {
     const int64_t size = job->y.rows;
-    for (int64_t row = 0; row < size; row += strip_height(job)) {
+    const int64_t thread = omp_get_thread_num();
+    const int64_t step = (int64_t)OWN_COLUMNS * omp_get_num_threads();
+    for (int64_t row = first; row < last; row += strip_height(job)) {
         const int64_t end = fd_least(row + strip_height(job), size);
         const fd_view t = fd_subview(job->matrix, row, 0, end - row, end);
-        const fd_view yh = {job->room.data, end, t.rows, (end / 8 | 1) * 8 + 16, t.is_complex};
-        FD_TRY(fd_progress(solver, "writing out", (double)row / (double)size));
-#pragma omp parallel
-        {
-#pragma omp for schedule(static)
-            for (int64_t j = 0; j < yh.columns; j++) {
-                fd_copy_triangle(FD_ADJOINT, job->y, 0, row + j, fd_subview(yh, 0, j, end, 1));
-            }
-#pragma omp for schedule(dynamic, 16) nowait
-            for (int64_t j = 0; j < end; j += FD_MOSAIC_SIDE) {
-                sample_product(yh, t, &job->mosaic, j / FD_MOSAIC_SIDE);
+        const fd_view yh = {fd_entry(job->room, 0, 2 * size * thread), end, t.rows,
+                            (end / 8 | 1) * 8 + 16, t.is_complex}; /* an odd number of lines */
+        fd_copy_triangle(FD_ADJOINT, job->y, 0, row, yh);
+        for (int64_t start = OWN_COLUMNS * thread; start < end; start += step) {
+            for (int64_t j = start; j < fd_least(start + OWN_COLUMNS, end); j += FD_MOSAIC_SIDE) {
+                fd_mosaic_sample(yh, t, &job->mosaic, j / FD_MOSAIC_SIDE);
             }
         }
     }
-    return FDGPU_OK;
 }
 
-/* The form of a mosaic that holds a Hermitian matrix. */
-static fd_form form_of(const fd_mosaic *mosaic, fd_view z)
+static fdgpu_status sample(fdgpu_solver *solver, const congruence *job)
 {
-    fd_form form = {.square = fd_dot(z, z)};
-    for (int64_t j = 0; j < mosaic->sides; j++) {
-        double sizes[FD_MOSAIC_SIDE] = {0};
-        for (int64_t k = mosaic->first_runs[j]; k < mosaic->first_runs[j + 1]; k++) {
-            const fd_view values = fd_run_values(mosaic, j, &mosaic->runs[k]);
-            form.value += bilinear_form(fd_entry(z, mosaic->runs[k].row, 0), values,
-                                        fd_entry(z, j * FD_MOSAIC_SIDE, 0));
-            for (int64_t c = 0; c < values.columns; c++) {
-                for (int64_t i = 0; i < values.rows; i++) {
-                    sizes[c] += fd_number_size(fd_number_get(values, i, c));
-                }
-                form.norm = fd_larger(form.norm, sizes[c]);
-            }
-        }
+    const int64_t size = job->y.rows;
+    const int64_t step = strips_per_step(job) * strip_height(job);
+    for (int64_t row = 0; row < size; row += step) {
+        FD_TRY(fd_progress(solver, "writing out", (double)row / (double)size));
+#pragma omp parallel
+        sample_strips(job, row, fd_least(row + step, size));
     }
-    return form;
+    return FDGPU_OK;
 }
 
 static fdgpu_status start(const fd_engine *engine, const fdgpu_matrix *first,
@@ -250,7 +200,7 @@ fdgpu_status fd_pattern_forward(const fd_engine *engine, fd_view y, const fdgpu_
     fdgpu_status status = start(engine, hamiltonian, NULL, &job);
     if (status == FDGPU_OK) {
         fd_mosaic_add(&job.mosaic, hamiltonian);
-        *form = form_of(&job.mosaic, z);
+        *form = fd_mosaic_form(&job.mosaic, z);
         status = run_strips(engine->solver, &job, forward_strip);
     }
     finish(&job);
@@ -264,7 +214,7 @@ fdgpu_status fd_pattern_backward(const fd_engine *engine, fd_view y, const fdgpu
     congruence job = {.y = y, .matrix = f, .x = x, .v = v};
     fdgpu_status status = start(engine, first, second, &job);
     status = status == FDGPU_OK ? run_strips(engine->solver, &job, backward_strip) : status;
-    status = status == FDGPU_OK ? sample_strips(engine->solver, &job) : status;
+    status = status == FDGPU_OK ? sample(engine->solver, &job) : status;
     if (status == FDGPU_OK) {
         fd_mosaic_write(&job.mosaic, f);
         *form = 0;

@@ -10,6 +10,9 @@
 
 #include "engines/dense/probe.h"
 
+/* The share of a sparse matrix's entries that are stored, in both triangles. */
+double fd_fill(const fdgpu_matrix *matrix);
+
 /* Whether this route is open, and the faster. */
 bool fd_suits_pattern(const fd_engine *engine, const fd_pencil *pencil);
 
