@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "device/device.h"
+#include "engines/tridiagonal/packs.h"
 #include "poles/poles.h"
 
 /* Loading cuBLAS and cuSOLVER takes about this long, so `auto` tries no GPU for shorter work. */
@@ -79,6 +80,10 @@ static fdgpu_status enter(contest *c, fdgpu_engine kind, const fd_engine_ops *op
 
 static fdgpu_status enter_dense(contest *c, fd_device *device)
 {
+    /* To callers it is the band engine. Who asks for that for one block gets the wide band. */
+    if (device->is_host && (c->wanted == FDGPU_ENGINE_AUTO || c->alike.count > 1)) {
+        FD_TRY(enter(c, FDGPU_ENGINE_BAND, &fd_tridiagonal_engine, device));
+    }
     FD_TRY(enter(c, FDGPU_ENGINE_LU, &fd_lu_engine, device));
     return enter(c, FDGPU_ENGINE_BAND, &fd_band_engine, device);
 }

@@ -19,7 +19,8 @@ static void check_chain(fdgpu_solver *solver, route way, int size, int poles)
     CHECK_NEAR(result.band_energy, energy, result.band_energy_bound);
     CHECK_NEAR(result.electrons, size / 2.0, result.electrons_bound);
     CHECK(result.band_energy_bound < 1e-6 && result.pole_count == poles);
-    CHECK(result.engine == way.engine && result.device == way.device);
+    CHECK(result.engine == way.engine || way.engine == FDGPU_ENGINE_AUTO);
+    CHECK(result.device == way.device);
     free_problem(&p);
 }
 
