@@ -7,7 +7,7 @@
 
 #define TILE_PRODUCT eight_lane_product
 #define TARGET
-enum { LANES = 8 };
+enum { LANES = 8, TALL = 3, WIDE = 8 };
 typedef double vector __attribute__((vector_size(LANES * sizeof(double))));
 
 #define spread(x) ((vector){0} + (x))
@@ -77,7 +77,7 @@ int main(void)
 {
     uint64_t seed = 1;
     for (int variant = 0; variant < 4; variant++) {
-        for (int rows = 1; rows <= 4 * LANES + 1; rows++) {
+        for (int rows = 1; rows <= 2 * TALL * LANES + 1; rows++) {
             for (int columns = 1; columns <= 2 * WIDE + 3; columns++) {
                 check_shape(variant & 2 ? eight_lane_product : fd_tile_product, rows, columns,
                             variant & 1, &seed);

@@ -7,7 +7,7 @@
 #define TARGET __attribute__((target("avx2,fma,prfchw")))
 
 typedef __m256d vector;
-enum { LANES = 4 };
+enum { LANES = 4, TALL = 2, WIDE = 6 };
 
 #define spread _mm256_set1_pd
 #define fused _mm256_fmadd_pd

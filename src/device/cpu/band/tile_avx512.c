@@ -7,7 +7,7 @@
 #define TARGET __attribute__((target("avx512f,prfchw")))
 
 typedef __m512d vector;
-enum { LANES = 8 };
+enum { LANES = 8, TALL = 3, WIDE = 8 };
 
 #define spread _mm512_set1_pd
 #define fused _mm512_fmadd_pd

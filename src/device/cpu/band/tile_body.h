@@ -3,23 +3,23 @@
  *     TILE_PRODUCT             the routine's name
  *     TARGET                   the attribute that enables the instructions
  *     vector, LANES            a vector of that many doubles
+ *     TALL, WIDE               the vectors in a block's column, and its doubles of B
  *     spread(x)                x in every lane
  *     fused(a, b, c)           a b + c
  *     swap_pairs(v)            each even lane exchanged with the next
  *     load_all(from), store_all(to, v)                       at any alignment
  *     load_first(from, count), store_first(to, count, v)     the first lanes, and no memory beyond
  *
- * A block of C, two vectors tall and six doubles of B wide, stays in twelve vectors. The real and
- * imaginary parts of B count as columns of their own, and are combined when the block is stored. */
+ * A block of C stays in registers: 2 x 6 vectors where there are 16, and 3 x 8 where there are 32.
+ * The real and imaginary parts of B count as columns of their own, and are combined when the block
+ * is stored. */
 #include "device/cpu/band/tile.h"
 
 #define UNROLLED static inline __attribute__((always_inline)) TARGET
 
-enum { TALL = 2, WIDE = 6 };
-
 /* Work goes on below a tile of a tall C, and to the right in a thin one: that part is prefetched.
  */
-enum { THIN_STRIDE = 448 };
+enum { THIN_STRIDE = 448, LINE_DOUBLES = 8 };
 
 /* Lengths and steps are in doubles. */
 typedef struct {
@@ -56,15 +56,17 @@ UNROLLED void store_lanes(double *to, block_shape shape, vector value)
 UNROLLED void start_block(const product *p, block_shape shape, vector sums[WIDE][TALL],
                           const double *c)
 {
-#pragma GCC unroll 6
-    for (int j = 0; j < WIDE; j++) {
-        sums[j][0] = sums[j][1] = spread(0);
+#pragma GCC unroll 24
+    for (int k = 0; k < WIDE * TALL; k++) {
+        sums[k / TALL][k % TALL] = spread(0);
     }
     if (p->accumulate && p->alpha == 1) {
-#pragma GCC unroll 6
+#pragma GCC unroll 8
         for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
-            sums[j][0] = load_lanes(c, shape);
-            sums[j][1] = load_lanes(c + (shape.tall - 1) * LANES, shape);
+#pragma GCC unroll 3
+            for (int64_t i = 0; i < shape.tall; i++) {
+                sums[j][i] = load_lanes(c + i * LANES, shape);
+            }
         }
     }
 }
@@ -72,11 +74,13 @@ UNROLLED void start_block(const product *p, block_shape shape, vector sums[WIDE]
 UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE][TALL], bool scale,
                           double *c)
 {
-#pragma GCC unroll 6
+#pragma GCC unroll 8
     for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
-        __builtin_prefetch(c + p->c_ahead, 1);
-#pragma GCC unroll 2
+#pragma GCC unroll 3
         for (int64_t i = 0; i < shape.tall; i++) {
+            if (i * LANES % LINE_DOUBLES == 0) {
+                __builtin_prefetch(c + i * LANES + p->c_ahead, 1);
+            }
             vector value = sums[j][i];
             if (shape.width == 2) {
                 value = fused(swap_pairs(sums[j + 1][i]), p->signs, value);
@@ -97,13 +101,18 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
     start_block(p, shape, sums, c);
 #pragma GCC unroll 4
     for (int64_t k = p->depth; k > 0; k--, a += p->a_step, b += p->b_step) {
-        const vector upper = load_lanes(a, shape);
-        const vector lower = load_lanes(a + (shape.tall - 1) * LANES, shape);
-#pragma GCC unroll 6
+        vector column[TALL];
+#pragma GCC unroll 3
+        for (int64_t i = 0; i < shape.tall; i++) {
+            column[i] = load_lanes(a + i * LANES, shape);
+        }
+#pragma GCC unroll 8
         for (int j = 0; j < shape.wide; j++) {
             const vector factor = spread(b[j / shape.width * p->b_across + j % shape.width]);
-            sums[j][0] = fused(upper, factor, sums[j][0]);
-            sums[j][1] = fused(lower, factor, sums[j][1]);
+#pragma GCC unroll 3
+            for (int64_t i = 0; i < shape.tall; i++) {
+                sums[j][i] = fused(column[i], factor, sums[j][i]);
+            }
         }
     }
     if (p->alpha == 1) {
@@ -115,10 +124,14 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
 
 UNROLLED void multiply_strip(const product *p, int wide, int width, const double *b, double *c)
 {
-    const int64_t step = (int64_t)TALL * LANES;
     int64_t i = 0;
-    for (; i + step <= p->height; i += step) {
+    /* Four vectors go faster as 2 + 2 than as 3 + 1. */
+    for (int64_t left = p->height / LANES; TALL == 3 && left >= 3 && left != 4; left -= 3) {
         multiply_block(p, (block_shape){TALL, wide, width, LANES}, p->a + i, b, c + i);
+        i += (int64_t)TALL * LANES;
+    }
+    for (const int64_t step = (int64_t)2 * LANES; i + step <= p->height; i += step) {
+        multiply_block(p, (block_shape){2, wide, width, LANES}, p->a + i, b, c + i);
     }
     for (; i < p->height; i += LANES) {
         const block_shape edge = {1, wide, width, fd_least(LANES, p->height - i)};
@@ -133,7 +146,7 @@ UNROLLED void multiply_strips(const product *p, int width, int64_t columns, cons
         const int64_t left = (columns - j) * width;
         const double *from = b + j * p->b_across;
         double *to = c + j * p->c_across;
-        if (left >= WIDE && left != 8) { /* 4 + 4 keeps the multipliers busier than 6 + 2 */
+        if (left >= WIDE && (WIDE != 6 || left != 8)) { /* likewise 4 + 4 rather than 6 + 2 */
             multiply_strip(p, WIDE, width, from, to);
             j += WIDE / width;
         } else if (left >= 4) {

@@ -13,7 +13,7 @@
 typedef struct {
     float64x2_t low, high;
 } vector;
-enum { LANES = 4 };
+enum { LANES = 4, TALL = 2, WIDE = 6 };
 
 FD_INLINE vector spread(double x)
 {
