@@ -6,12 +6,19 @@
  *     behind = K behind,    A_(ahead, ahead) -= Y^H L_1 + L_1^H Y,
  *     A_(ahead, behind) -= L_1^H behind,
  *
- * where K is L_11^-1 or its adjoint, and L_1 is the strip of L ahead. ScaLAPACK has no routine for
- * the way back, and its pdsygst for the way forward is slower (docs/mpi.md). */
+ * where K is L_11^-1 or its adjoint, and L_1 is the strip of L ahead. The last two updates wait
+ * until several steps can make theirs in one product, and meanwhile each step makes them on its own
+ * strips alone. ScaLAPACK has no routine for the way back, and its pdsygst for the way forward is
+ * slower (docs/mpi.md). */
 #include "mpi/band/spread.h"
 
-/* Places in the pool. The last two are twice as tall: [Y; L_1] and, turned, [L_1; Y]. */
-enum { AHEAD, FACTOR, BEHIND, STACKED, TURNED = STACKED + 2 };
+/* The waiting steps' strips, one below another: L_1 and Y along the axis of the strip ahead, and
+ * along the other L_1 and Z. That is Y ahead and `behind` behind, and zero where it has acted. */
+enum { L_ALONG, Y_ALONG, L_ACROSS, Z_ACROSS, STACKS };
+
+/* Places in the pool. */
+enum { SOLVED, FACTOR, FIRST_STACK };
+_Static_assert(FIRST_STACK + STACKS * FD_WAITING_STEPS <= FD_STRIPS, "the pool is too small");
 
 typedef struct {
     const fd_spread *spread;
@@ -20,11 +27,25 @@ typedef struct {
     fd_op op;     /* of L_11^-1 in K */
     fd_range tile, ahead, behind;
     fd_view a11, l11;
+    int64_t waiting; /* rows of the stacks */
 } step;
 
 static fd_view strip_of(const step *s, int place)
 {
-    return fd_spread_strip(s->spread, place, fd_length(s->tile) * (place >= STACKED ? 2 : 1));
+    return fd_spread_strip(s->spread, place, fd_length(s->tile));
+}
+
+static fd_view stack_rows(const step *s, int stack, int64_t first, int64_t count)
+{
+    const fd_view all = fd_spread_strip(s->spread, FIRST_STACK + stack * FD_WAITING_STEPS,
+                                        FD_WAITING_STEPS * s->grid->tile);
+    return fd_subview(all, first, 0, count, all.columns);
+}
+
+/* This step's part of a stack. */
+static fd_view layer_of(const step *s, int stack)
+{
+    return stack_rows(s, stack, s->waiting, fd_length(s->tile));
 }
 
 /* Between a strip and the part of a matrix that lies in line with the tile, on its owners. */
@@ -77,34 +98,73 @@ static void solve_tile(const step *s)
     fd_ranks_broadcast(&grid->all, owner, s->a11.data, 2 * fd_doubles_in(s->a11));
 }
 
-static void subtract(const step *s, fd_range rows, fd_range columns, const fd_view strips[2])
+/* The product of two stacks, from the part of the matrix that has these indices on their axes. */
+static void subtract(const step *s, int stack_along, fd_range along, int stack_across,
+                     fd_range across)
 {
-    const fd_view c = fd_matrix_part(s->grid, rows, columns, s->spread->matrix);
-    fd_core->gemm(-1, FD_ADJOINT, fd_strip_part(s->grid, FD_ROWS, rows, strips[FD_ROWS]), FD_PLAIN,
-                  fd_strip_part(s->grid, FD_COLUMNS, columns, strips[FD_COLUMNS]), 1, c);
-    fd_grid_count(s->grid, (double)(c.rows * c.columns * strips[FD_ROWS].rows));
+    fd_range ranges[2];
+    fd_view strips[2];
+    ranges[s->axis] = along;
+    ranges[fd_other(s->axis)] = across;
+    for (int axis = 0; axis < 2; axis++) {
+        const int stack = axis == (int)s->axis ? stack_along : stack_across;
+        strips[axis] = fd_strip_part(s->grid, (fd_axis)axis, ranges[axis],
+                                     stack_rows(s, stack, 0, s->waiting));
+    }
+    const fd_view c =
+        fd_matrix_part(s->grid, ranges[FD_ROWS], ranges[FD_COLUMNS], s->spread->matrix);
+    if (s->waiting > 0) {
+        fd_core->gemm(-1, FD_ADJOINT, strips[FD_ROWS], FD_PLAIN, strips[FD_COLUMNS], 1, c);
+        fd_grid_count(s->grid, (double)(c.rows * c.columns * s->waiting));
+    }
+}
+
+static void update_ahead(const step *s, fd_range along, fd_range across)
+{
+    subtract(s, L_ALONG, along, Z_ACROSS, across);
+    subtract(s, Y_ALONG, along, L_ACROSS, across);
 }
 
 /* By halves, so that most of the triangle goes in a few large products. */
-static void subtract_from_triangle(const step *s, fd_range range, const fd_view strips[2])
+static void update_triangle(const step *s, fd_range range)
 {
     const int64_t tiles = (fd_length(range) + s->grid->tile - 1) / s->grid->tile;
     if (tiles <= 1) {
-        subtract(s, range, range, strips);
+        update_ahead(s, range, range);
         return;
     }
     const fd_range first = {range.from, range.from + tiles / 2 * s->grid->tile};
     const fd_range second = {first.to, range.to};
-    subtract_from_triangle(s, first, strips);
-    subtract(s, second, first, strips);
-    subtract_from_triangle(s, second, strips);
+    update_triangle(s, first);
+    update_ahead(s, s->axis == FD_ROWS ? second : first, s->axis == FD_ROWS ? first : second);
+    update_triangle(s, second);
 }
 
-static void advance_ahead(const step *s)
+/* Of two ranges that adjoin. */
+static fd_range joined(fd_range a, fd_range b)
+{
+    return a.to == b.from ? (fd_range){a.from, b.to} : (fd_range){b.from, a.to};
+}
+
+/* Makes the waiting updates on the tile and its two strips. */
+static void catch_up(const step *s)
+{
+    update_ahead(s, joined(s->tile, s->ahead), s->tile);
+    subtract(s, L_ALONG, s->tile, Z_ACROSS, s->behind);
+    fd_core->zero(fd_strip_part(s->grid, fd_other(s->axis), s->tile,
+                                stack_rows(s, Z_ACROSS, 0, s->waiting + fd_length(s->tile))));
+}
+
+static void stack_up(const step *s, fd_axis axis, fd_range range, fd_view strip, int stack)
+{
+    fd_core->copy(fd_strip_part(s->grid, axis, range, strip),
+                  fd_strip_part(s->grid, axis, range, layer_of(s, stack)));
+}
+
+static void solve_ahead(const step *s)
 {
     const fd_grid *grid = s->grid;
-    const int64_t width = fd_length(s->tile);
-    const fd_view y = strip_of(s, AHEAD);
+    const fd_view y = strip_of(s, SOLVED);
     const fd_view l = strip_of(s, FACTOR);
     fetch(s, s->axis, s->ahead, s->spread->matrix, y);
     fetch(s, s->axis, s->ahead, s->spread->overlap.factor, l);
@@ -113,20 +173,10 @@ static void advance_ahead(const step *s)
     fd_grid_multiply(grid, -0.5, FD_PLAIN, s->a11, FD_PLAIN,
                      fd_strip_slice(grid, s->axis, s->ahead, l), true, slice);
     fd_strip_join(grid, s->axis, s->ahead, y);
-
-    fd_view stacks[2];
-    stacks[s->axis] = strip_of(s, STACKED);
-    stacks[fd_other(s->axis)] = strip_of(s, TURNED);
-    for (int half = 0; half < 2; half++) {
-        const fd_view source = half ? l : y;
-        const fd_view same = fd_subview(strip_of(s, STACKED), half * width, 0, width, y.columns);
-        const fd_view turned =
-            fd_subview(strip_of(s, TURNED), width - half * width, 0, width, y.columns);
-        fd_core->copy(fd_strip_part(grid, s->axis, s->ahead, source),
-                      fd_strip_part(grid, s->axis, s->ahead, same));
-        fd_strip_turn(grid, s->axis, s->ahead, source, turned);
-    }
-    subtract_from_triangle(s, s->ahead, stacks);
+    fd_strip_turn(grid, s->axis, s->ahead, y, layer_of(s, Z_ACROSS));
+    fd_strip_turn(grid, s->axis, s->ahead, l, layer_of(s, L_ACROSS));
+    stack_up(s, s->axis, s->ahead, y, Y_ALONG);
+    stack_up(s, s->axis, s->ahead, l, L_ALONG);
     if (fd_owns(grid->deals[fd_other(s->axis)], s->tile.from)) {
         fd_grid_multiply(grid, -0.5, FD_PLAIN, s->a11, FD_PLAIN,
                          fd_strip_part(grid, s->axis, s->ahead, l), true,
@@ -138,46 +188,43 @@ static void advance_ahead(const step *s)
 static void solve_behind(const step *s)
 {
     const fd_axis axis = fd_other(s->axis);
-    const fd_view strip = strip_of(s, BEHIND);
+    const fd_view strip = strip_of(s, SOLVED);
     fetch(s, axis, s->behind, s->spread->matrix, strip);
     solve(s, FD_LEFT, s->op, fd_strip_slice(s->grid, axis, s->behind, strip));
     fd_strip_join(s->grid, axis, s->behind, strip);
     transfer(s, axis, s->behind, s->spread->matrix, strip, false);
-}
-
-static void advance_behind(const step *s)
-{
-    fd_view strips[2];
-    strips[s->axis] = strip_of(s, FACTOR);
-    strips[fd_other(s->axis)] = strip_of(s, BEHIND);
-    const bool forward = s->axis == FD_ROWS;
-    subtract(s, forward ? s->ahead : s->behind, forward ? s->behind : s->ahead, strips);
+    stack_up(s, axis, s->behind, strip, Z_ACROSS);
 }
 
 fdgpu_status fd_spread_congruence(fd_spread *spread, bool forward)
 {
     const fd_grid *grid = &spread->grid;
     const int64_t tiles = fd_spread_groups(spread);
+    step s = {.spread = spread,
+              .grid = grid,
+              .axis = forward ? FD_ROWS : FD_COLUMNS,
+              .op = forward ? FD_PLAIN : FD_ADJOINT};
     for (int64_t k = 0; k < tiles; k++) {
-        FD_TRY(fd_spread_progress(spread, "applying the overlap", (double)k / (double)tiles));
-        const fd_range tile =
-            fd_tile_from(grid, (forward ? k : tiles - 1 - k) * grid->tile, grid->size);
-        const fd_range before = {0, tile.from};
-        const fd_range after = {tile.to, grid->size};
-        const fd_view a11 = fd_spread_square(spread, 0, fd_length(tile));
-        const step s = {.spread = spread,
-                        .grid = grid,
-                        .axis = forward ? FD_ROWS : FD_COLUMNS,
-                        .op = forward ? FD_PLAIN : FD_ADJOINT,
-                        .tile = tile,
-                        .ahead = forward ? after : before,
-                        .behind = forward ? before : after,
-                        .a11 = a11,
-                        .l11 = fd_columns_at(a11, a11.columns, a11.columns)};
+        if (s.waiting == 0) {
+            FD_TRY(fd_spread_progress(spread, "applying the overlap", (double)k / (double)tiles));
+        }
+        s.tile = fd_tile_from(grid, (forward ? k : tiles - 1 - k) * grid->tile, grid->size);
+        const fd_range before = {0, s.tile.from};
+        const fd_range after = {s.tile.to, grid->size};
+        s.ahead = forward ? after : before;
+        s.behind = forward ? before : after;
+        s.a11 = fd_spread_square(spread, 0, fd_length(s.tile));
+        s.l11 = fd_columns_at(s.a11, s.a11.columns, s.a11.columns);
+        catch_up(&s);
         solve_tile(&s);
         solve_behind(&s);
-        advance_ahead(&s);
-        advance_behind(&s);
+        solve_ahead(&s);
+        s.waiting += fd_length(s.tile);
+        if ((k + 1) % FD_WAITING_STEPS == 0) {
+            update_triangle(&s, s.ahead);
+            subtract(&s, L_ALONG, s.ahead, Z_ACROSS, joined(s.tile, s.behind));
+            s.waiting = 0;
+        }
     }
     return FDGPU_OK;
 }

@@ -9,8 +9,12 @@
 #include "mpi/band/engine.h"
 #include "mpi/band/grid.h"
 
-/* Strips in the pool. A block of reflectors uses the most. */
-enum { FD_STRIPS = 10 };
+/* The steps of the congruence whose updates go together. With the inner size of one tile, two and
+ * four, OpenBLAS multiplied at 62%, 86% and 94% of its best rate on a Skylake core. */
+enum { FD_WAITING_STEPS = 4 };
+
+/* Strips in the pool. The congruence uses the most. */
+enum { FD_STRIPS = 2 + 4 * FD_WAITING_STEPS };
 
 typedef enum { FD_NO_OVERLAP, FD_OVERLAP_RECEIVED, FD_OVERLAP_FACTORED } fd_overlap_state;
 
@@ -56,8 +60,7 @@ fdgpu_status fd_spread_reserve(fd_spread *spread);
 /* Gives `matrix` this rank's tiles, as zeros, unless it has them. */
 fdgpu_status fd_spread_reserve_matrix(fd_spread *spread, const char *purpose, fd_view *matrix);
 void fd_spread_free_matrix(fd_view *matrix);
-/* A packed strip from the pool, for either axis. One that is taller than a tile takes two places.
- */
+/* A packed strip from the pool, for either axis. A taller one takes a place for each tile. */
 fd_view fd_spread_strip(const fd_spread *spread, int place, int64_t rows);
 /* A group's [T V^H], on the ranks that own its columns. V^H starts at the group's first row. */
 fd_view fd_spread_vectors(const fd_spread *spread, int64_t group);
