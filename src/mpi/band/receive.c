@@ -29,6 +29,23 @@ static fdgpu_status refuse_entry(fdgpu_solver *solver, const fd_piece *piece, in
                                                               : "larger than 1e100");
 }
 
+/* Whether real entries equal their mirror images and are in range, as nearly all are. */
+static bool is_in_order(const double *lower, const double *upper, int64_t count, double *largest)
+{
+    double differences = 0; /* NaN after any entry that is not finite */
+    double size = 0;
+#pragma omp simd reduction(+ : differences) reduction(max : size)
+    for (int64_t i = 0; i < count; i++) {
+        differences += fabs(lower[i] - upper[i]);
+        size = fabs(lower[i]) > size ? fabs(lower[i]) : size;
+    }
+    if (differences != 0 || size > FD_LARGEST_ENTRY) {
+        return false;
+    }
+    *largest = fmax(*largest, size * size);
+    return true;
+}
+
 /* Replaces the lower triangle by its mean with `mirror`, the adjoint of the upper one. */
 static fdgpu_status average(const fd_spread *spread, const fd_piece *piece, fd_view a,
                             fd_view mirror, suspect *worst, double *largest)
@@ -38,7 +55,12 @@ static fdgpu_status average(const fd_spread *spread, const fd_piece *piece, fd_v
     for (int64_t j = 0; j < a.columns; j++) {
         const int64_t column = fd_global_index(deals[FD_COLUMNS], j);
         const int64_t below = fd_owned_before(deals[FD_ROWS], column + 1);
-        for (int64_t i = fd_owned_before(deals[FD_ROWS], column); i < a.rows; i++) {
+        const int64_t first = fd_owned_before(deals[FD_ROWS], column);
+        if (!a.is_complex && is_in_order(fd_entry(a, first, j), fd_entry(mirror, first, j),
+                                         a.rows - first, largest)) {
+            continue;
+        }
+        for (int64_t i = first; i < a.rows; i++) {
             const double complex lower = fd_get(a, i, j);
             const double complex upper = i < below ? conj(lower) : fd_get(mirror, i, j);
             const double square = square_of(lower);
@@ -126,14 +148,20 @@ static void sum_column(fd_view a, int64_t j, int64_t first, fd_view own, double 
     const double *column = fd_entry(a, 0, j);
     double *row_sizes = fd_entry(own, 0, SIZES);
     double *row_squares = fd_entry(own, 0, SQUARES);
+    double sizes = 0;
+    double squares = 0;
+#pragma omp simd reduction(+ : sizes, squares)
     for (int64_t i = first; i < a.rows; i++) {
-        const double square = square_of(fd_load(column + (i << a.is_complex), a.is_complex));
+        const double square =
+            a.is_complex ? square_of(fd_load(column + 2 * i, true)) : column[i] * column[i];
         const double size = a.is_complex ? sqrt(square) : fabs(column[i]);
         row_sizes[i] += size;
         row_squares[i] += square;
-        totals[SIZES] += size;
-        totals[SQUARES] += square;
+        sizes += size;
+        squares += square;
     }
+    totals[SIZES] = sizes;
+    totals[SQUARES] = squares;
 }
 
 static fd_view sum_columns(const fd_spread *spread, fd_view a)
