@@ -1,8 +1,9 @@
-/* mpirun -n RANKS distributed [N [plain|overlap|steps|pblas|memory [RUNS [BLOCK]]]]
+/* mpirun -n RANKS distributed [N [plain|overlap|ranks|steps|pblas|memory [RUNS [BLOCK]]]]
  *
  * plain    P from fdgpu on all ranks and on one, from pdsyevd and from ELPA. The runs take turns,
  *          after one of fdgpu that makes the poles.
  * overlap  the same with an S that each has already factored
+ * ranks    both of those without the peers, which take most of the time
  * steps    where fdgpu's time goes
  * pblas    the calls of ScaLAPACK that fdgpu does without
  * memory   a first solve with S: the peak beyond the caller's, and the work of the busiest rank */
@@ -18,6 +19,11 @@ enum { MOST_RUNS = 15 };
 typedef enum { SPREAD, ONE_RANK, SCALAPACK, ELPA_1, ELPA_2, METHODS } method;
 static const char *const names[] = {"fdgpu", "fdgpu, one rank", "pdsyevd", "ELPA, 1 stage",
                                     "ELPA, 2 stages"};
+#ifdef HAS_ELPA
+static const int all_methods = METHODS;
+#else
+static const int all_methods = ELPA_1;
+#endif
 static int rank;
 
 typedef struct {
@@ -148,13 +154,8 @@ static double difference(const problem *p, const peer *other)
     return greatest(largest);
 }
 
-static void compare_times(const problem *p, bool has_overlap, int runs)
+static void compare_times(const problem *p, bool has_overlap, int methods, int runs)
 {
-#ifdef HAS_ELPA
-    const int methods = METHODS;
-#else
-    const int methods = ELPA_1;
-#endif
     contest c = begin_contest(p, has_overlap);
     add_rivals(&c);
     double seconds[METHODS][MOST_RUNS];
@@ -169,8 +170,9 @@ static void compare_times(const problem *p, bool has_overlap, int runs)
     }
     for (int how = 0; how < methods && rank == 0; how++) {
         const double own = median(seconds[how], runs);
-        printf("%-10s  %-16s %7.3f s  %5.2f x", has_overlap ? "S factored" : "no S", names[how],
-               own, own / median(seconds[SPREAD], runs));
+        printf("%-10s  %-16s %7.3f s (%.3f to %.3f)  %5.2f x", has_overlap ? "S factored" : "no S",
+               names[how], own, seconds[how][0], seconds[how][runs - 1],
+               own / median(seconds[SPREAD], runs));
         printf(how >= SCALAPACK ? "  P differs by %.0e\n" : "\n", differences[how]);
     }
     remove_rivals(&c);
@@ -257,7 +259,8 @@ int main(int argc, char **argv)
     const int runs = argument(argc, argv, 3, 3);
     const int block = argument(argc, argv, 4, 32);
     if (size < 1 || runs < 1 || runs > MOST_RUNS || block < 1) {
-        fputs("usage: distributed [N [plain|overlap|steps|pblas|memory [RUNS [BLOCK]]]]\n", stderr);
+        fputs("usage: distributed [N [plain|overlap|ranks|steps|pblas|memory [RUNS [BLOCK]]]]\n",
+              stderr);
         MPI_Abort(MPI_COMM_WORLD, 2);
         return 2;
     }
@@ -268,8 +271,11 @@ int main(int argc, char **argv)
         show_steps(&p, runs);
     } else if (strcmp(mode, "pblas") == 0) {
         time_pblas(&p, runs);
+    } else if (strcmp(mode, "ranks") == 0) {
+        compare_times(&p, false, SCALAPACK, runs);
+        compare_times(&p, true, SCALAPACK, runs);
     } else {
-        compare_times(&p, strcmp(mode, "overlap") == 0, runs);
+        compare_times(&p, strcmp(mode, "overlap") == 0, all_methods, runs);
     }
     free_problem(&p);
     MPI_Finalize();

@@ -7,12 +7,18 @@
 
 #include "mpi/band/spread.h"
 
+/* Columns of tiles that go down together, so that the strips along the rows, which outgrow the
+ * second-level cache, are read less often. With a tile of vectors on Skylake, three were a sixth
+ * faster than one, and six no faster than three. */
+enum { ABREAST = 3 };
+
 typedef struct {
     const fd_spread *spread;
     const fd_spread_reflection *waiting;
     const fd_view *vh, *mh;
     fd_range rows, columns; /* local */
     fd_view left;           /* -[V W], one tile's rows after another's, side by side */
+    fd_view right;          /* [W V]^H */
 } pass;
 
 static fd_view columns_of(fd_view strip, fd_range range)
@@ -44,51 +50,57 @@ static void pack_left(const pass *p)
     }
 }
 
-/* [W V]^H */
-static void pack_right(const pass *p, fd_range columns, fd_view right)
+static void pack_right(const pass *p, fd_range columns)
 {
-    const int64_t count = right.rows / 2;
-    const size_t bytes = (size_t)(count * fd_width(right.is_complex)) * sizeof(double);
-    for (int64_t j = 0; j < right.columns && count > 0; j++) {
-        memcpy(fd_entry(right, 0, j), fd_entry(p->waiting->wh[FD_COLUMNS], 0, columns.from + j),
-               bytes);
-        memcpy(fd_entry(right, count, j), fd_entry(p->waiting->vh[FD_COLUMNS], 0, columns.from + j),
-               bytes);
+    const int64_t count = p->right.rows / 2;
+    const size_t bytes = (size_t)(count * fd_width(p->right.is_complex)) * sizeof(double);
+    for (int64_t j = columns.from; j < columns.to && count > 0; j++) {
+        memcpy(fd_entry(p->right, 0, j), fd_entry(p->waiting->wh[FD_COLUMNS], 0, j), bytes);
+        memcpy(fd_entry(p->right, count, j), fd_entry(p->waiting->vh[FD_COLUMNS], 0, j), bytes);
     }
 }
 
-static void pass_column(const pass *p, fd_range columns, fd_view own_mh)
+static void pass_tile(const pass *p, fd_range rows, fd_range columns, fd_view own_mh)
+{
+    const fd_deal *deals = p->spread->grid.deals;
+    const int64_t row = fd_global_index(deals[FD_ROWS], rows.from);
+    const int64_t column = fd_global_index(deals[FD_COLUMNS], columns.from);
+    if (row < column) {
+        return;
+    }
+    const fd_view tile =
+        fd_subview(p->spread->matrix, rows.from, columns.from, fd_length(rows), fd_length(columns));
+    if (p->right.rows > 0 && column >= p->waiting->from) {
+        const fd_view left = left_of(p, rows);
+        const fd_view right = columns_of(p->right, columns);
+        fd_core->tile_product(1, &left, FD_PLAIN, &right, true, &tile);
+    }
+    if (own_mh.rows == 0) {
+        return;
+    }
+    if (row == column) {
+        fd_core->mirror(tile);
+    } else {
+        const fd_view v_j = columns_of(p->vh[FD_COLUMNS], columns);
+        const fd_view m_i = columns_of(own_mh, rows);
+        fd_core->tile_product(1, &v_j, FD_ADJOINT, &tile, true, &m_i);
+    }
+    const fd_view v_i = columns_of(p->vh[FD_ROWS], rows);
+    const fd_view m_j = columns_of(p->mh[FD_COLUMNS], columns);
+    fd_core->tile_product(1, &v_i, FD_PLAIN, &tile, true, &m_j);
+}
+
+static void pass_columns(const pass *p, fd_range all, fd_view own_mh)
 {
     const fd_grid *grid = &p->spread->grid;
-    const int64_t start = fd_global_index(grid->deals[FD_COLUMNS], columns.from);
-    const int64_t updates = start >= p->waiting->from ? p->waiting->vh[FD_ROWS].rows : 0;
-    _Alignas(64) double storage[2 * FD_TILE_HEIGHT * FD_TILE_HEIGHT];
-    const fd_view right =
-        fd_packed_view(storage, 2 * updates, fd_length(columns), grid->is_complex);
-    pack_right(p, columns, right);
-    const fd_view v_j = columns_of(p->vh[FD_COLUMNS], columns);
-    const fd_view m_j = columns_of(p->mh[FD_COLUMNS], columns);
-    bool is_diagonal = fd_owns(grid->deals[FD_ROWS], start);
-    for (fd_range rows = {0, fd_owned_before(grid->deals[FD_ROWS], start)}; rows.to < p->rows.to;
-         is_diagonal = false) {
+    const int64_t start = fd_global_index(grid->deals[FD_COLUMNS], all.from);
+    pack_right(p, all);
+    for (fd_range rows = {0, fd_owned_before(grid->deals[FD_ROWS], start)}; rows.to < p->rows.to;) {
         rows = fd_tile_from(grid, rows.to, p->rows.to);
-        const fd_view tile =
-            fd_subview(p->spread->matrix, rows.from, columns.from, fd_length(rows), right.columns);
-        if (updates > 0) {
-            const fd_view left = left_of(p, rows);
-            fd_core->tile_product(1, &left, FD_PLAIN, &right, true, &tile);
+        for (fd_range columns = {0, all.from}; columns.to < all.to;) {
+            columns = fd_tile_from(grid, columns.to, all.to);
+            pass_tile(p, rows, columns, own_mh);
         }
-        if (v_j.rows == 0) {
-            continue;
-        }
-        if (is_diagonal) {
-            fd_core->mirror(tile);
-        } else {
-            const fd_view m_i = columns_of(own_mh, rows);
-            fd_core->tile_product(1, &v_j, FD_ADJOINT, &tile, true, &m_i);
-        }
-        const fd_view v_i = columns_of(p->vh[FD_ROWS], rows);
-        fd_core->tile_product(1, &v_i, FD_PLAIN, &tile, true, &m_j);
     }
 }
 
@@ -123,17 +135,21 @@ void fd_spread_pass(const fd_spread *spread, const fd_spread_reflection *waiting
                     const fd_view vh[2], const fd_view mh[2])
 {
     const fd_grid *grid = &spread->grid;
-    const pass p = {.spread = spread,
-                    .waiting = waiting,
-                    .vh = vh,
-                    .mh = mh,
-                    .rows = fd_local_range(grid, FD_ROWS, fd_spread_from(spread, from)),
-                    .columns = fd_local_range(grid, FD_COLUMNS, fd_spread_from(spread, from)),
-                    .left = fd_spread_strip(spread, FD_PACKED_STRIPS, grid->tile)};
+    const pass p = {
+        .spread = spread,
+        .waiting = waiting,
+        .vh = vh,
+        .mh = mh,
+        .rows = fd_local_range(grid, FD_ROWS, fd_spread_from(spread, from)),
+        .columns = fd_local_range(grid, FD_COLUMNS, fd_spread_from(spread, from)),
+        .left = fd_spread_strip(spread, FD_PACKED_STRIPS, grid->tile),
+        .right = fd_spread_strip(spread, FD_PACKED_STRIPS + 2, 2 * waiting->vh[FD_ROWS].rows)};
     const int64_t first = p.columns.from / grid->tile;
     const int64_t end = fd_length(p.columns) > 0 ? (p.columns.to - 1) / grid->tile + 1 : first;
     const int threads =
         (int)fd_least(fd_least(spread->threads, omp_get_max_threads()), (end - first) / 2 + 1);
+    /* Each thread needs several turns for the shares to be even. */
+    const int64_t abreast = threads == 1 || end - first >= 8 * ABREAST * threads ? ABREAST : 1;
     clear(columns_of(mh[FD_COLUMNS], p.columns));
 #pragma omp parallel if (threads > 1)
     {
@@ -143,9 +159,10 @@ void fd_spread_pass(const fd_spread *spread, const fd_spread_reflection *waiting
 #pragma omp for schedule(static)
         for (int thread = 0; thread < threads; thread++) {
             clear(columns_of(partial_of(&p, thread), p.rows));
-            for (int64_t tile = first + thread; tile < end; tile += threads) {
-                const int64_t start = tile > first ? tile * grid->tile : p.columns.from;
-                pass_column(&p, fd_tile_from(grid, start, p.columns.to), partial_of(&p, thread));
+            for (int64_t tile = first + thread * abreast; tile < end; tile += threads * abreast) {
+                const fd_range columns = {tile > first ? tile * grid->tile : p.columns.from,
+                                          fd_least((tile + abreast) * grid->tile, p.columns.to)};
+                pass_columns(&p, columns, partial_of(&p, thread));
             }
         }
     }
