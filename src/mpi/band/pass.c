@@ -149,7 +149,7 @@ void fd_spread_pass(const fd_spread *spread, const fd_spread_reflection *waiting
     const int threads =
         (int)fd_least(fd_least(spread->threads, omp_get_max_threads()), (end - first) / 2 + 1);
     /* Each thread needs several turns for the shares to be even. */
-    const int64_t abreast = threads == 1 || end - first >= 8 * ABREAST * threads ? ABREAST : 1;
+    const int64_t abreast = threads == 1 || (end - first) / threads / ABREAST >= 8 ? ABREAST : 1;
     clear(columns_of(mh[FD_COLUMNS], p.columns));
 #pragma omp parallel if (threads > 1)
     {

@@ -128,7 +128,7 @@ UNROLLED void multiply_strip(const product *p, int wide, int width, const double
 {
     int64_t i = 0;
     /* Four vectors go faster as 2 + 2 than as 3 + 1. */
-    for (int64_t left = p->height / LANES; TALL == 3 && left >= 3 && left != 4; left -= 3) {
+    for (int64_t left = p->height / LANES; left >= 3 && left != 4 && TALL == 3; left -= 3) {
         multiply_block(p, (block_shape){TALL, wide, width, LANES}, p->a + i, b, c + i);
         i += (int64_t)TALL * LANES;
     }
