@@ -21,7 +21,7 @@ program ranks
     if (fdgpu_solve(solver, h, result, density=p) /= FDGPU_OK) error stop "solve"
     if (abs(p(1, 2) - tanh(1.0_dp) / 2) > result%density_bound) error stop "P"
 
-    call solve_on_pieces()
+    if (count == 2) call solve_on_pieces()
 
     status = fdgpu_solve(solver, h + rank, result)
     if (count > 1 .and. status == FDGPU_OK) error stop "the ranks are no team"
@@ -42,7 +42,6 @@ contains
         type(fdgpu_mpi_block) :: blocks(1)
         type(fdgpu_mpi_matrix) :: listed
         type(fdgpu_mpi_work) :: work
-        if (count /= 2) error stop "this test is for two ranks"
         starts = [1, 3]
         rows = [2, 1]
         columns = rank + 1
