@@ -6,7 +6,7 @@
  * ranks    both of those without the peers, which take most of the time
  * steps    where fdgpu's time goes
  * pblas    the calls of ScaLAPACK that fdgpu does without
- * memory   a first solve with S: the peak beyond the caller's, and the work of the busiest rank */
+ * memory   a solve with S: the peak beyond the caller's, and the work of the busiest rank */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -59,7 +59,7 @@ static fdgpu_solver *make_solver(const problem *p, bool is_spread)
     return solver;
 }
 
-static void solve_spread(contest *c)
+static fdgpu_status try_spread(contest *c)
 {
     fdgpu_mpi_matrix h = FDGPU_MPI_MATRIX_INIT;
     require(c->spread, fdgpu_mpi_set_descriptor(c->spread, &h, c->problem->descriptor));
@@ -73,8 +73,13 @@ static void solve_spread(contest *c)
     block.overlap = c->has_overlap && c->is_first ? &s : NULL;
     block.same_overlap = c->has_overlap && !c->is_first;
     block.density = &p;
-    require(c->spread, fdgpu_mpi_solve_blocks(c->spread, 1, &block, &c->result));
     c->is_first = false;
+    return fdgpu_mpi_solve_blocks(c->spread, 1, &block, &c->result);
+}
+
+static void solve_spread(contest *c)
+{
+    require(c->spread, try_spread(c));
 }
 
 static contest begin_contest(const problem *p, bool has_overlap)
@@ -222,24 +227,35 @@ static void time_pblas(const problem *p, int runs)
     free_peer(&own);
 }
 
+static int stop_at_overlap(void *user, const char *stage, double fraction)
+{
+    (void)user;
+    (void)fraction;
+    return strcmp(stage, "applying the overlap") == 0;
+}
+
+/* The peak comes when a second solve takes in its H beside all that the first has left. */
 static void measure_memory(const problem *p)
 {
     contest c = begin_contest(p, true);
     reset_peak_resident();
     const double before = resident_bytes();
     solve_spread(&c);
-    const double numbers = greatest(peak_resident_bytes() - before) / sizeof(double);
+    const int poles = c.result.pole_count;
     fdgpu_mpi_work work = FDGPU_MPI_WORK_INIT;
     require(c.spread, fdgpu_mpi_block_work(c.spread, 0, &work));
+    require(c.spread, fdgpu_set_progress(c.spread, stop_at_overlap, NULL));
+    const fdgpu_status status = try_spread(&c);
+    require(c.spread, status == FDGPU_ERROR_CANCELLED ? FDGPU_OK : status);
+    const double numbers = greatest(peak_resident_bytes() - before) / sizeof(double);
     const double most[] = {greatest(work.flops), greatest(work.words), greatest(work.messages)};
     const double n = p->size;
-    const double ranks = p->grid_rows * p->grid_columns;
+    const double share = n * n / (p->grid_rows * p->grid_columns);
     if (rank == 0) {
-        printf("grid %d x %d, %d poles: peak %.0f MB = %.2f N^2/p numbers; %.2f N^3/p flops, "
-               "%.2f N^2 words, %.2f N messages\n",
-               work.grid_rows, work.grid_columns, c.result.pole_count, numbers * 8e-6,
-               numbers * ranks / (n * n), most[0] * ranks / (n * n * n), most[1] / (n * n),
-               most[2] / n);
+        printf("grid %d x %d, %d poles: peak %.0f MB = %.2f N^2/p = 3.5 N^2/p + %.0f N numbers; "
+               "%.2f N^3/p flops, %.2f N^2 words, %.2f N messages\n",
+               work.grid_rows, work.grid_columns, poles, numbers * 8e-6, numbers / share,
+               (numbers - 3.5 * share) / n, most[0] / (n * share), most[1] / (n * n), most[2] / n);
     }
     fdgpu_destroy(c.spread);
 }

@@ -36,6 +36,7 @@ fdgpu_test_on_ranks(refusals 3)
 if(TARGET fdgpu_scalapack)
   fdgpu_test_on_ranks(engine 2)
   target_link_libraries(test_mpi_engine PRIVATE fdgpu_scalapack)
+  fdgpu_test_on_ranks(scale 4)
   fdgpu_test_on_ranks(faults 2)
   set_target_properties(test_mpi_faults PROPERTIES ENABLE_EXPORTS ON) # for what it replaces
 endif()

@@ -12,14 +12,16 @@ static void check_sums(const fdgpu_result *result, const exact_block *block)
     CHECK_NEAR(result->observable, block->observable, result->observable_bound);
 }
 
-static bool has_step(const fdgpu_solver *solver, const char *name)
+/* Negative if the last solve had no such step. */
+static double seconds_of(const fdgpu_solver *solver, const char *name)
 {
     double seconds = 0;
-    bool found = false;
     for (int i = 0; fdgpu_step(solver, i, &seconds); i++) {
-        found = found || strcmp(fdgpu_step(solver, i, &seconds), name) == 0;
+        if (strcmp(fdgpu_step(solver, i, &seconds), name) == 0) {
+            return seconds;
+        }
     }
-    return found;
+    return -1;
 }
 
 static fdgpu_mpi_work work_of(fdgpu_solver *solver)
@@ -27,6 +29,14 @@ static fdgpu_mpi_work work_of(fdgpu_solver *solver)
     fdgpu_mpi_work work = FDGPU_MPI_WORK_INIT;
     CHECK_OK(solver, fdgpu_mpi_block_work(solver, 0, &work));
     return work;
+}
+
+/* Cancels any stage but those of the way back. */
+static int forbid_repeats(void *user, const char *stage, double fraction)
+{
+    (void)user;
+    (void)fraction;
+    return strcmp(stage, "transforming back") != 0 && !strstr(stage, "applying");
 }
 
 /* P takes the place of H, and W is fetched when both are gone. */
@@ -51,7 +61,11 @@ static void check_dense(fdgpu_solver *solver, uint64_t *seed, int size, bool is_
 
     spoil(&h);
     spoil(&s);
+    CHECK_OK(solver, fdgpu_set_progress(solver, work.grid_rows > 0 ? forbid_repeats : NULL, NULL));
+    const double sweeps = seconds_of(solver, "sweep the band");
     CHECK_OK(solver, fdgpu_mpi_energy_density(solver, 1, (fdgpu_mpi_matrix *[]){given(&h)}));
+    CHECK_OK(solver, fdgpu_set_progress(solver, NULL, NULL));
+    CHECK(work.grid_rows == 0 || (sweeps > 0 && seconds_of(solver, "sweep the band") == sweeps));
     check_output(WORLD, &h, block.w, block.s, result.energy_density_bound);
     CHECK(size < 100 || work_of(solver).flops <= 1.8 * work.flops); /* no second reduction */
     free_piece(&h);
@@ -101,7 +115,7 @@ static void check_layouts(fdgpu_solver *solver, uint64_t *seed, fdgpu_engine eng
         CHECK_OK(solver, fdgpu_set_mu(solver, 0.1 * again));
         CHECK_OK(solver, fdgpu_mpi_solve_blocks(solver, 1, &own, &result));
         CHECK(engine == FDGPU_ENGINE_AUTO || result.engine == engine);
-        CHECK(!again || work_of(solver).grid_rows == 0 || !has_step(solver, "factor S"));
+        CHECK(!again || work_of(solver).grid_rows == 0 || seconds_of(solver, "factor S") < 0);
         if (again) {
             CHECK_OK(solver, fdgpu_mpi_energy_density(solver, 1, &w));
         }
@@ -202,7 +216,7 @@ int main(int argc, char **argv)
     }
     for (int kind = 0; kind < 4; kind++) {
         const bool is_complex = kind % 2;
-        check_dense(solver, &seed, kind < 2 ? 1 : 3, is_complex, kind % 3 > 0);
+        check_dense(solver, &seed, size_of(WORLD) > 3 ? 3 : 1, is_complex, kind / 2);
         check_dense(solver, &seed, is_complex ? 149 : 251, is_complex, kind / 2);
     }
     for (int trial = 0; trial < 3; trial++) {

@@ -1,4 +1,5 @@
 /* The distributed band engine as the solver sees it. */
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -22,6 +23,25 @@ static void destroy(fd_engine *engine)
     free(spread);
 }
 
+/* Whether the arrays that are still missing fit the memory, and with S ScaLAPACK's indices. */
+static bool fits(const fd_spread *spread, int shifts, const int places[2])
+{
+    const fd_shape shape = spread->base.shape;
+    const double n = (double)shape.size;
+    const double share = n * n / spread->ranks->size;
+    const double b = (double)spread->band.half_bandwidth;
+    const double width = (double)fd_width(shape.is_complex);
+    /* H, the reflectors, a mirror image for a moment, S and X; then the strips and the sweeps */
+    const double matrices =
+        2.5 + shape.has_overlap + fd_piece_exists(&spread->pieces[FD_OBSERVABLE]);
+    const double thin = (FD_STRIPS + 1.0) * (double)spread->grid.tile / places[FD_ROWS] +
+                        8 * b * ceil((double)shifts / places[FD_COLUMNS]);
+    const double bytes = (spread->room ? 0 : matrices * share + thin * n) * width * sizeof(double);
+    fd_device *device = spread->base.device;
+    return (!shape.has_overlap || share <= INT_MAX) &&
+           (bytes < FD_SMALL_NEED || bytes <= device->memory->available(device));
+}
+
 /* The counts are those of docs/mpi.md. */
 static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int shifts,
                              double *seconds)
@@ -37,16 +57,14 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     const double outputs =
         (fd_piece_exists(&pieces[FD_DENSITY]) || fd_piece_exists(&pieces[FD_OBSERVABLE])) +
         fd_piece_exists(&pieces[FD_ENERGY_DENSITY]);
-    const double per_pass = 4.0 / 3 + engine->shape.has_overlap;
-    const double factoring =
-        engine->shape.has_overlap && spread->overlap.state != FD_OVERLAP_FACTORED;
-    const double operations =
-        width * width * n * n *
-        ((per_pass * (1 + outputs) + factoring / 3) * n + 8 * outputs * shifts * b);
-    const double words = 2 * per_pass * (1 + outputs) * width * n * n / places[FD_ROWS];
+    const double cubes = (4.0 / 3 + engine->shape.has_overlap) * (1 + outputs);
+    const double operations = width * width * n * n * (cubes * n + 8 * outputs * shifts * b);
+    const double words =
+        1.4 * cubes * width * n * n * (1.0 / places[FD_ROWS] + 1.0 / places[FD_COLUMNS]);
     *seconds = operations / (share_of_rate * engine->device->gemm_rate * spread->ranks->size) +
                words * seconds_per_word +
                (100 + 10 * n / b) * log2(spread->ranks->size) * seconds_per_message;
+    *seconds = fits(spread, shifts, places) ? *seconds : INFINITY;
     return FDGPU_OK;
 }
 
