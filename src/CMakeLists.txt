@@ -12,6 +12,7 @@ target_include_directories(fdgpu_objects PUBLIC ${PROJECT_SOURCE_DIR}/include . 
 target_link_libraries(fdgpu_objects PUBLIC fdgpu_dependencies)
 
 include(engines/sparse/sweeps/flags.cmake)
+include(engines/tridiagonal/kernels/flags.cmake)
 
 file(RELATIVE_PATH lib_to_tables ${CMAKE_INSTALL_FULL_LIBDIR}
      ${CMAKE_INSTALL_FULL_DATADIR}/fdgpu/tables)

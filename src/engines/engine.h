@@ -91,6 +91,7 @@ typedef struct {
     bool takes_batches;
     bool keeps_overlap; /* each shift's system holds S, which the others remove once, by a
                            congruence */
+    bool sets_results;  /* every field of each fd_resolvent; for the others they start as zeros */
 
     /* Allocates nothing large. */
     fdgpu_status (*create)(fdgpu_solver *solver, struct fd_device *device, fd_shape shape,

@@ -48,6 +48,12 @@ uint64_t fd_hash_pattern(const fdgpu_matrix *matrix, uint64_t seed)
                          (size_t)fd_matrix_stored(matrix) * sizeof *matrix->indices, seed);
 }
 
+static uint64_t hash_line(const fdgpu_matrix *matrix, int64_t j, size_t entry_size)
+{
+    const fd_line line = fd_matrix_line(matrix, j);
+    return fd_hash_bytes(line.values, (size_t)line.count * entry_size, (uint64_t)j);
+}
+
 uint64_t fd_hash_matrix(const fdgpu_matrix *matrix, uint64_t seed)
 {
     uint64_t hash = fd_hash_pattern(matrix, seed);
@@ -58,10 +64,15 @@ uint64_t fd_hash_matrix(const fdgpu_matrix *matrix, uint64_t seed)
     if (matrix->layout != FDGPU_DENSE) {
         return fd_hash_bytes(matrix->values, (size_t)fd_matrix_stored(matrix) * entry_size, hash);
     }
-#pragma omp parallel for reduction(+ : hash) if (matrix->size * matrix->size >= FD_THREADED_PASS)
+    if (matrix->size * matrix->size < FD_THREADED_PASS) { /* where even an idle region shows */
+        for (int64_t j = 0; j < matrix->size; j++) {
+            hash += hash_line(matrix, j, entry_size);
+        }
+        return hash;
+    }
+#pragma omp parallel for reduction(+ : hash)
     for (int64_t j = 0; j < matrix->size; j++) {
-        const fd_line line = fd_matrix_line(matrix, j);
-        hash += fd_hash_bytes(line.values, (size_t)line.count * entry_size, (uint64_t)j);
+        hash += hash_line(matrix, j, entry_size);
     }
     return hash;
 }

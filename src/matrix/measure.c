@@ -3,11 +3,15 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/simd.h"
 #include "matrix/entries.h"
 #include "matrix/matrix.h"
+
+/* Up to this size a dense matrix is read once, by one thread, and needs no allocation. */
+enum { SMALL_SIZE = 320 };
 
 /* For each column, the sums of |a| and of |a|^2 off the diagonal. */
 typedef struct {
@@ -34,7 +38,7 @@ static int64_t index_in_line(const fdgpu_matrix *matrix, int64_t line, fd_line s
 }
 
 /* The stored value at `index` of `line`, or 0. */
-static double complex look_up(const fdgpu_matrix *matrix, int64_t line, int64_t index)
+FD_INLINE double complex look_up(const fdgpu_matrix *matrix, int64_t line, int64_t index)
 {
     if (matrix->layout == FDGPU_DENSE) {
         return fd_get(fd_matrix_view(matrix), index, line);
@@ -81,27 +85,67 @@ FD_INLINE void add_rows(const double *column, int64_t first, int64_t end, bool i
     sums.squares[j] += squares;
 }
 
+static void sum_triangle(fd_view a, bool is_lower, column_sums sums)
+{
+    for (int64_t j = 0; j < a.rows; j++) {
+        const int64_t first = is_lower ? j + 1 : 0;
+        const int64_t end = is_lower ? a.rows : j;
+        if (a.is_complex) {
+            add_rows(fd_entry(a, 0, j), first, end, true, true, sums, j);
+        } else {
+            add_rows(fd_entry(a, 0, j), first, end, false, true, sums, j);
+        }
+    }
+}
+
 static void sum_dense(const fdgpu_matrix *matrix, column_sums sums)
 {
     const fd_view a = fd_matrix_view(matrix);
-    const bool is_full = matrix->triangle == FDGPU_FULL;
-#pragma omp parallel for if (is_full && a.rows * a.rows >= FD_THREADED_PASS)
+    if (matrix->triangle != FDGPU_FULL) {
+        sum_triangle(a, matrix->triangle == FDGPU_LOWER, sums);
+        return;
+    }
+#pragma omp parallel for
     for (int64_t j = 0; j < a.rows; j++) {
-        const double *column = fd_entry(a, 0, j);
-        const int64_t ranges[2][2] = {{0, matrix->triangle == FDGPU_LOWER ? 0 : j},
-                                      {j + 1, matrix->triangle == FDGPU_UPPER ? 0 : a.rows}};
+        const int64_t ranges[2][2] = {{0, j}, {j + 1, a.rows}};
         for (int r = 0; r < 2; r++) {
-            if (a.is_complex && is_full) {
-                add_rows(column, ranges[r][0], ranges[r][1], true, false, sums, j);
-            } else if (a.is_complex) {
-                add_rows(column, ranges[r][0], ranges[r][1], true, true, sums, j);
-            } else if (is_full) {
-                add_rows(column, ranges[r][0], ranges[r][1], false, false, sums, j);
+            if (a.is_complex) {
+                add_rows(fd_entry(a, 0, j), ranges[r][0], ranges[r][1], true, false, sums, j);
             } else {
-                add_rows(column, ranges[r][0], ranges[r][1], false, true, sums, j);
+                add_rows(fd_entry(a, 0, j), ranges[r][0], ranges[r][1], false, false, sums, j);
             }
         }
     }
+}
+
+/* Sums the lower triangle of a small, full matrix. Returns the sum of |a_ij - conj(a_ji)|^2. */
+FD_INLINE double sum_mirrored(fd_view a, column_sums sums, bool is_complex)
+{
+    const int64_t width = fd_width(is_complex);
+    double defect = 0;
+    for (int64_t j = 0; j < a.rows; j++) {
+        const double *column = a.data + j * a.stride * width;
+        const double *row = a.data + j * width;
+        double sizes = 0;
+        double squares = 0;
+#pragma omp simd reduction(+ : sizes, squares, defect)
+        for (int64_t i = j + 1; i < a.rows; i++) {
+            const double real = column[i * width];
+            const double imaginary = is_complex ? column[2 * i + 1] : 0;
+            const double real_defect = real - row[i * a.stride * width];
+            const double imaginary_defect = is_complex ? imaginary + row[2 * i * a.stride + 1] : 0;
+            const double square = is_complex ? real * real + imaginary * imaginary : real * real;
+            const double size = is_complex ? sqrt(square) : fabs(real);
+            defect += real_defect * real_defect + imaginary_defect * imaginary_defect;
+            sizes += size;
+            squares += square;
+            sums.sizes[i] += size;
+            sums.squares[i] += square;
+        }
+        sums.sizes[j] += sizes;
+        sums.squares[j] += squares;
+    }
+    return defect;
 }
 
 static void sum_sparse(const fdgpu_matrix *matrix, column_sums sums)
@@ -125,9 +169,7 @@ static double dense_asymmetry(fd_view a)
 {
     enum { TILE = 32 };
     double worst = 0;
-#pragma omp parallel for schedule(static, 1)                                                       \
-    reduction(max                                                                                  \
-              : worst) if (a.rows * a.rows >= FD_THREADED_PASS)
+#pragma omp parallel for schedule(static, 1) reduction(max : worst)
     for (int64_t column = 0; column < a.rows; column += TILE) {
         for (int64_t row = column; row < a.rows; row += TILE) {
             const int64_t end = row + TILE < a.rows ? row + TILE : a.rows;
@@ -212,10 +254,13 @@ static double sum_up(const fdgpu_matrix *matrix, column_sums sums, fd_measures *
         } else if (length > reached) {
             reached = length;
         }
-        measures->lowest = fmin(measures->lowest, creal(diagonal) - sums.sizes[j]);
-        measures->highest = fmax(measures->highest, creal(diagonal) + sums.sizes[j]);
+        const double lowest = creal(diagonal) - sums.sizes[j];
+        const double highest = creal(diagonal) + sums.sizes[j];
+        const double defect = 2 * fabs(cimag(diagonal));
+        measures->lowest = lowest < measures->lowest ? lowest : measures->lowest;
+        measures->highest = highest > measures->highest ? highest : measures->highest;
         measures->trace_norm += length;
-        *diagonal_asymmetry = fmax(*diagonal_asymmetry, 2 * fabs(cimag(diagonal)));
+        *diagonal_asymmetry = defect > *diagonal_asymmetry ? defect : *diagonal_asymmetry;
     }
     measures->longest = reached;
     return reached / sqrt((double)matrix->size);
@@ -224,18 +269,30 @@ static double sum_up(const fdgpu_matrix *matrix, column_sums sums, fd_measures *
 fdgpu_status fd_matrix_measure(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name,
                                fd_measures *measures)
 {
-    double *room = fd_allocate_zeroed(solver, 2 * matrix->size, sizeof *room, "column sums");
+    const bool is_dense = matrix->layout == FDGPU_DENSE;
+    const bool is_small = matrix->size <= SMALL_SIZE;
+    double own[2 * SMALL_SIZE];
+    double *room =
+        is_small ? own : fd_allocate(solver, 2 * matrix->size, sizeof *room, "column sums");
     if (!room) {
         return FDGPU_ERROR_MEMORY;
     }
+    memset(room, 0, 2 * (size_t)matrix->size * sizeof *room);
     const column_sums sums = {room, room + matrix->size};
-    const bool is_dense = matrix->layout == FDGPU_DENSE;
-    (is_dense ? sum_dense : sum_sparse)(matrix, sums);
     double asymmetry_size = 0;
+    if (is_small && is_dense && matrix->triangle == FDGPU_FULL) {
+        const fd_view a = fd_matrix_view(matrix);
+        asymmetry_size =
+            sqrt(a.is_complex ? sum_mirrored(a, sums, true) : sum_mirrored(a, sums, false));
+    } else {
+        (is_dense ? sum_dense : sum_sparse)(matrix, sums);
+    }
     const double reached = sum_up(matrix, sums, measures, &asymmetry_size);
-    free(room);
+    if (!is_small) {
+        free(room);
+    }
 
-    if (matrix->triangle == FDGPU_FULL) {
+    if (matrix->triangle == FDGPU_FULL && !(is_small && is_dense)) {
         asymmetry_size = is_dense ? sqrt(dense_asymmetry(fd_matrix_view(matrix))) : INFINITY;
     }
     if (!(asymmetry_size <= FD_ASYMMETRY_OF_ROUNDING * reached)) {

@@ -74,6 +74,9 @@ static int by_start(const void *first, const void *second)
 /* Among the first `count` sorted outputs, one that overwrites `victim`; or NULL. */
 static const extent *find_culprit(const extent *outputs, int64_t count, extent victim)
 {
+    if (victim.end <= outputs[0].start || victim.start >= outputs[count - 1].reach) {
+        return NULL;
+    }
     int64_t end = 0;
     for (int64_t high = count; end < high;) {
         const int64_t middle = end + (high - end) / 2;

@@ -2,13 +2,18 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <omp.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "base/dense.h"
 #include "base/memory.h"
 #include "matrix/change.h"
 #include "matrix/matrix.h"
 #include "solver/aliases.h"
+
+/* Threads share out blocks up to this size. Each block takes as long as so many more entries. */
+enum { LARGEST_THREADED = 320, BLOCK_OVERHEAD = 200 };
 
 void fd_blocks_release(fd_blocks *blocks)
 {
@@ -125,7 +130,7 @@ static fdgpu_status track_change(fdgpu_solver *solver, bool is_same_block, fd_bl
                : FDGPU_OK;
 }
 
-/* `before` is the block that came just before in this solve, or NULL. */
+/* `before` is a block that this solve has taken, or NULL. */
 static fdgpu_status take_matrices(fdgpu_solver *solver, fd_pencil pencil, const fd_block *before,
                                   fd_block *block)
 {
@@ -193,11 +198,12 @@ static fdgpu_status take_block(fdgpu_solver *solver, const fd_options *options,
 
 /* The same, with the block's number in its refusal and its warnings. */
 static fdgpu_status take_numbered(fdgpu_solver *solver, const fd_options *options,
-                                  const fd_hosted_block *given, int place, fd_blocks *blocks)
+                                  const fd_hosted_block *given, const fd_block *before, int place,
+                                  fd_blocks *blocks)
 {
     fd_block *block = &blocks->items[place];
     const int warnings = solver->warning_count;
-    const fdgpu_status status = take_block(solver, options, given, place ? block - 1 : NULL, block);
+    const fdgpu_status status = take_block(solver, options, given, before, block);
     for (int i = warnings; blocks->total > 1 && i < solver->warning_count; i++) {
         name_block(solver->warnings[i], given->index, blocks->total);
     }
@@ -223,21 +229,26 @@ static fdgpu_status make_room(fdgpu_solver *solver, int count, int total, bool i
     return FDGPU_OK;
 }
 
-fdgpu_status fd_blocks_take(const fd_team *team, const fd_options *options, int count,
-                            const fdgpu_block *given, fd_blocks *blocks)
+typedef struct {
+    const fd_team *team;
+    const fd_options *options;
+    const fdgpu_block *given;
+    fd_blocks *blocks;
+} intake;
+
+/* Block 0 is taken before all others. `solver` gets the messages. */
+static fdgpu_status take_range(const intake *all, fdgpu_solver *solver, int first, int end)
 {
-    fdgpu_solver *solver = team->solver;
-    FD_TRY(make_room(solver, count, count, true, blocks));
-    FD_TRY(fd_check_struct(solver, given, FD_FIRST_BLOCK_SIZE, "the first block"));
-    for (int b = 0; b < count; b++) {
+    const size_t struct_size = all->given->struct_size;
+    const int count = all->blocks->count;
+    for (int b = first; b < end; b++) {
         /* The caller's release may have a shorter or a longer struct than this one. */
-        const char *tagged = (const char *)given + (size_t)b * given->struct_size;
+        const char *tagged = (const char *)all->given + (size_t)b * struct_size;
         fdgpu_block own = FDGPU_BLOCK_INIT;
         FD_TRY(fd_blame_block(
-            solver,
-            fd_import_struct(solver, tagged, given->struct_size, "the block", &own, sizeof own), b,
+            solver, fd_import_struct(solver, tagged, struct_size, "the block", &own, sizeof own), b,
             count));
-        const fd_share share = fd_team_share(team, b, count);
+        const fd_share share = fd_team_share(all->team, b, count);
         const fd_hosted_block block = {.index = b,
                                        .weight = own.weight,
                                        .group = own.group,
@@ -245,8 +256,55 @@ fdgpu_status fd_blocks_take(const fd_team *team, const fd_options *options, int 
                                        .ranks = share.count,
                                        .whole = {own.hamiltonian, own.overlap, own.observable,
                                                  own.density, own.energy_density}};
-        FD_TRY(take_numbered(solver, options, &block, b, blocks));
+        const fd_block *before = b == 0 ? NULL : &all->blocks->items[b == first ? 0 : b - 1];
+        FD_TRY(take_numbered(solver, all->options, &block, before, b, all->blocks));
     }
+    return FDGPU_OK;
+}
+
+/* Each thread takes a range, with a copy of the handle for its messages. These then join the
+ * handle's in order, up to the first failure. */
+static fdgpu_status take_in_threads(const intake *all)
+{
+    fdgpu_solver *solver = all->team->solver;
+    const int64_t rest = all->blocks->count - 1;
+    const int threads = omp_get_max_threads();
+    const fdgpu_solver start = *solver;
+    fdgpu_status status = FDGPU_OK;
+#pragma omp parallel for ordered schedule(static, 1)
+    for (int part = 0; part < threads; part++) {
+        fdgpu_solver own = start;
+        const fdgpu_status outcome = take_range(all, &own, (int)(1 + rest * part / threads),
+                                                (int)(1 + rest * (part + 1) / threads));
+#pragma omp ordered
+        if (status == FDGPU_OK) {
+            for (int i = start.warning_count; i < own.warning_count; i++) {
+                fd_warn(solver, "%s", own.warnings[i]);
+            }
+            memcpy(solver->message, own.message, sizeof own.message);
+            status = outcome;
+        }
+    }
+    return status;
+}
+
+/* By the first block. A large matrix has threads of its own. */
+static bool suits_threads(const fd_blocks *blocks)
+{
+    const double size = (double)blocks->items[0].shape.size;
+    return omp_get_max_threads() > 1 && blocks->count > 2 && size <= LARGEST_THREADED &&
+           blocks->count * (size * size + BLOCK_OVERHEAD) >= FD_THREADED_PASS;
+}
+
+fdgpu_status fd_blocks_take(const fd_team *team, const fd_options *options, int count,
+                            const fdgpu_block *given, fd_blocks *blocks)
+{
+    fdgpu_solver *solver = team->solver;
+    FD_TRY(make_room(solver, count, count, true, blocks));
+    FD_TRY(fd_check_struct(solver, given, FD_FIRST_BLOCK_SIZE, "the first block"));
+    const intake all = {team, options, given, blocks};
+    FD_TRY(take_range(&all, solver, 0, 1));
+    FD_TRY(suits_threads(blocks) ? take_in_threads(&all) : take_range(&all, solver, 1, count));
     return fd_refuse_aliases(solver, count, &blocks->items->pencil, sizeof *blocks->items);
 }
 
@@ -257,7 +315,8 @@ fdgpu_status fd_blocks_host(fd_team *team, const fd_options *options, int count,
     FD_TRY(fd_team_greatest(team, FDGPU_OK, &total));
     FD_TRY(make_room(team->solver, count, total, false, blocks));
     for (int b = 0; b < count; b++) {
-        FD_TRY(take_numbered(team->solver, options, &given[b], b, blocks));
+        FD_TRY(take_numbered(team->solver, options, &given[b], b ? &blocks->items[b - 1] : NULL, b,
+                             blocks));
     }
     return FDGPU_OK;
 }

@@ -30,43 +30,27 @@ fdgpu_status fd_counts_bound(const fd_group *group, fd_edges *edges, fd_counts *
  * With h = blur/(4 N), those outside the blur add under 0.1 together, and rounding removes that. */
 static double height_for(const fd_group *group, double energy)
 {
-    double height = INFINITY;
-    for (int b = 0; b < group->total; b++) {
-        const fd_facts *facts = fd_facts_in(group, b);
-        const double own = facts
-                               ? DBL_EPSILON * (facts->survey.hamiltonian.longest + fabs(energy)) /
-                                     (4 * facts->size)
-                               : INFINITY;
-        height = own < height ? own : height;
-    }
+    const double height =
+        DBL_EPSILON / 4 * (group->least_length + fabs(energy) / group->largest_size);
     return fmax(height, 1 / (FD_LARGEST_ENTRY * 1e20));
 }
 
-static double note_count(const fd_group *group, const fd_resolvent *results, int stride,
-                         double complex shift, fd_counts *counts)
+typedef struct {
+    long double weighted;
+    double plain;
+    double blur; /* infinite if any block's count failed */
+} level_count;
+
+static void add_count(const fd_facts *facts, const fd_resolvent *result, double complex shift,
+                      level_count *count)
 {
-    long double weighted = 0;
-    double plain = 0;
-    double blur = 0;
-    for (int b = 0; b < group->total; b++) {
-        const fd_facts *facts = fd_facts_in(group, b);
-        if (!facts) {
-            continue;
-        }
-        const fd_resolvent *result = &results[(int64_t)b * stride];
-        const double levels = rint(-cimag(result->log_determinant) / M_PI);
-        const double own = fd_load_blur(facts, fabs(creal(shift))) +
-                           facts->roundoff * result->growth + 4 * facts->size * cimag(shift);
-        if (!(own < INFINITY && levels >= 0 && levels <= facts->size)) {
-            return INFINITY;
-        }
-        weighted += (long double)facts->weight * levels;
-        plain += levels;
-        blur = own > blur ? own : blur;
-    }
-    fd_stairs_add(&counts->weighted, (double)weighted, creal(shift), blur);
-    fd_stairs_add(&counts->plain, plain, creal(shift), blur);
-    return blur;
+    const double levels = rint(-M_1_PI * cimag(result->log_determinant));
+    const double blur = fd_load_blur(facts, fabs(creal(shift))) + facts->roundoff * result->growth +
+                        4 * facts->size * cimag(shift);
+    const bool is_sound = blur < INFINITY && levels >= 0 && levels <= facts->size;
+    count->weighted += (long double)facts->weight * (is_sound ? levels : 0);
+    count->plain += levels;
+    count->blur = is_sound ? fd_greater(count->blur, blur) : INFINITY;
 }
 
 fdgpu_status fd_count_at(const fd_group *group, int number, const double *energies,
@@ -80,10 +64,20 @@ fdgpu_status fd_count_at(const fd_group *group, int number, const double *energi
     FD_TRY(fd_progress(group->solver, "counting levels", 0));
     FD_TRY(
         fd_crew_resolve(group->crew, group->index, &(fd_pole_sum){number, shifts, NULL}, &results));
+    level_count found[FD_MOST_COUNTS] = {{0}};
+    for (int b = 0; b < group->total; b++) {
+        const fd_facts *facts = fd_facts_in(group, b);
+        for (int i = 0; facts && i < number; i++) {
+            add_count(facts, &results[(int64_t)b * number + i], shifts[i], &found[i]);
+        }
+    }
     for (int i = 0; i < number; i++) {
-        const double blur = note_count(group, results + i, number, shifts[i], counts);
+        if (found[i].blur < INFINITY) {
+            fd_stairs_add(&counts->weighted, (double)found[i].weighted, energies[i], found[i].blur);
+            fd_stairs_add(&counts->plain, found[i].plain, energies[i], found[i].blur);
+        }
         if (blurs) {
-            blurs[i] = blur;
+            blurs[i] = found[i].blur;
         }
     }
     return FDGPU_OK;

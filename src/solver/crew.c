@@ -72,7 +72,9 @@ static fdgpu_status resolve_task(fd_crew *crew, const fd_task *task, order next)
     fd_resolvent *own =
         crew->results +
         (int64_t)(in_place ? block_of(crew, task, 0)->index : crew->blocks.total) * next.count;
-    memset(own, 0, (size_t)task->count * (size_t)part.count * sizeof *own);
+    if (!engine->ops->sets_results) {
+        memset(own, 0, (size_t)task->count * (size_t)part.count * sizeof *own);
+    }
     if (next.what == EVALUATE) {
         FD_TRY(engine->ops->evaluate(engine, &part, own));
     } else if (part.count > 0) {

@@ -7,14 +7,17 @@ static void widen(fd_edges *edges, const fd_facts *facts)
     const fd_survey *survey = &facts->survey;
     fd_edge *low = &edges->sides[FD_BELOW_SPECTRUM];
     fd_edge *high = &edges->sides[FD_ABOVE_SPECTRUM];
-    low->proved = fmin(low->proved, facts->has_overlap ? -INFINITY : survey->hamiltonian.lowest);
-    high->proved = fmax(high->proved, facts->has_overlap ? INFINITY : survey->hamiltonian.highest);
+    low->proved =
+        fd_lesser(low->proved, facts->has_overlap ? -INFINITY : survey->hamiltonian.lowest);
+    high->proved =
+        fd_greater(high->proved, facts->has_overlap ? INFINITY : survey->hamiltonian.highest);
     /* A basis function's Rayleigh quotient is a witness, unless part of it was dropped. */
     const double mean = facts->loaded.trace / facts->size;
-    low->witness = fmin(low->witness, facts->loaded.dropped ? mean : survey->least_quotient);
-    high->witness = fmax(high->witness, facts->loaded.dropped ? mean : survey->greatest_quotient);
+    low->witness = fd_lesser(low->witness, facts->loaded.dropped ? mean : survey->least_quotient);
+    high->witness =
+        fd_greater(high->witness, facts->loaded.dropped ? mean : survey->greatest_quotient);
     edges->scale =
-        fmax(edges->scale, survey->hamiltonian.longest * facts->size / survey->overlap_trace);
+        fd_greater(edges->scale, survey->hamiltonian.longest * facts->size / survey->overlap_trace);
 }
 
 void fd_edges_start(const fd_group *group, fd_edges *edges)

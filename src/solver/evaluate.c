@@ -206,16 +206,6 @@ static void add_approximation(const fd_group *group, const fd_approximant *appro
     const double tail = (scaled.error - scaled.set->error) * (scaled.half_gap + group->options->kT);
     const double below = scaled.scale * approximant->reach[0] + tail;
     const double above = scaled.scale * approximant->reach[1] + tail;
-    double trace_norm = 0;
-    double largest = 0;
-    for (int b = 0; b < group->total; b++) {
-        const fd_facts *facts = fd_facts_in(group, b);
-        if (facts) {
-            trace_norm += degeneracy * facts->weight * facts->survey.hamiltonian.trace_norm *
-                          facts->loaded.inverse_norm;
-            largest = fd_largest_level(facts) > largest ? fd_largest_level(facts) : largest;
-        }
-    }
     const distances sums = bound_distances(group, scaled.error, evaluation);
     const double of_heights = fmin(scaled.error * sums.heights, capacity * above);
     const double by_trace = (scaled.error * sums.depths + of_heights) / (1 - scaled.error);
@@ -223,10 +213,10 @@ static void add_approximation(const fd_group *group, const fd_approximant *appro
 
     evaluation->electrons.approximation = capacity * scaled.error;
     evaluation->band_energy.approximation =
-        fmin(scaled.error * trace_norm, capacity * at_mu + fmin(by_trace, by_levels));
+        fmin(scaled.error * group->trace_norm, capacity * at_mu + fmin(by_trace, by_levels));
     evaluation->density.approximation = degeneracy * scaled.error;
     evaluation->energy_density.approximation =
-        degeneracy * fmin(scaled.error * largest, at_mu + fmax(below, above));
+        degeneracy * fmin(scaled.error * group->largest_level, at_mu + fmax(below, above));
 }
 
 fdgpu_status fd_evaluate(const fd_group *group, const fd_edges *edges, double mu, double clearance,

@@ -26,6 +26,17 @@ typedef struct {
     double drift;     /* how far a level may lie from where it did in the last solve */
 } fd_facts;
 
+/* For loops over very many blocks, where fmin and fmax are calls. A NaN in `b` gives `a`. */
+static inline double fd_lesser(double a, double b)
+{
+    return b < a ? b : a;
+}
+
+static inline double fd_greater(double a, double b)
+{
+    return b > a ? b : a;
+}
+
 /* No level of the block is larger in size. */
 static inline double fd_largest_level(const fd_facts *facts)
 {

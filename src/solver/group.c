@@ -2,19 +2,31 @@
 
 #include <math.h>
 
+static void add_block(fd_group *group, const fd_facts *facts)
+{
+    const fd_measures *hamiltonian = &facts->survey.hamiltonian;
+    const double capacity = group->options->degeneracy * facts->weight;
+    fd_filling_add(&group->filling, facts->weight, facts->size);
+    group->levels += facts->size;
+    group->trace += capacity * facts->loaded.trace;
+    group->are_sparse = group->are_sparse && facts->is_sparse;
+    group->trace_norm += capacity * hamiltonian->trace_norm * facts->loaded.inverse_norm;
+    group->largest_level = fd_greater(group->largest_level, fd_largest_level(facts));
+    group->largest_size = fd_greater(group->largest_size, facts->size);
+    group->least_length = fd_lesser(group->least_length, hamiltonian->longest / facts->size);
+}
+
 fdgpu_status fd_group_gather(fd_crew *crew, const fd_options *options, int index, fd_group *group)
 {
-    *group =
-        (fd_group){crew->team.solver, options, crew, index, crew->blocks.total, .are_sparse = true};
+    *group = (fd_group){
+        crew->team.solver,       options, crew, index, crew->blocks.total, .are_sparse = true,
+        .least_length = INFINITY};
     for (int b = 0; b < group->total; b++) {
         /* A block that has left the group shows as a drift in another. */
-        group->drift = fmax(group->drift, crew->facts[b].drift);
+        group->drift = fd_greater(group->drift, crew->facts[b].drift);
         const fd_facts *facts = fd_facts_in(group, b);
         if (facts) {
-            fd_filling_add(&group->filling, facts->weight, facts->size);
-            group->levels += facts->size;
-            group->trace += options->degeneracy * facts->weight * facts->loaded.trace;
-            group->are_sparse = group->are_sparse && facts->is_sparse;
+            add_block(group, facts);
         }
     }
     return fd_filling_finish(group->solver, options, index, &group->filling);

@@ -16,6 +16,12 @@ typedef struct {
     double trace;  /* the band energy if every level were full */
     double drift;  /* how far a level may lie from where it did in the last solve */
     bool are_sparse;
+
+    /* What each evaluation or count needs of all blocks. */
+    double trace_norm;    /* on the sum of the levels' sizes, with their capacities */
+    double largest_level; /* in size, from above */
+    double largest_size;  /* of a block */
+    double least_length;  /* of H's longest column over the block's size */
 } fd_group;
 
 fdgpu_status fd_group_gather(fd_crew *crew, const fd_options *options, int index, fd_group *group);

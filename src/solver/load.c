@@ -33,7 +33,8 @@ static double roundoff(int64_t size)
 }
 
 /* `facts` starts as zeros, padding included. */
-static void record(const fd_task *task, const fd_block *block, fd_loaded loaded, fd_facts *facts)
+static void record(const fd_task *task, const fd_block *block, fd_loaded loaded, double u,
+                   fd_facts *facts)
 {
     facts->reporters = 1;
     facts->group = block->group;
@@ -48,10 +49,10 @@ static void record(const fd_task *task, const fd_block *block, fd_loaded loaded,
     facts->survey = block->survey;
     facts->loaded = loaded;
     const double largest = fd_largest_level(facts);
-    facts->roundoff = roundoff(block->shape.size);
+    facts->roundoff = u;
     facts->load_growth =
-        loaded.growth + (loaded.sensitivity > 0 ? fmin(loaded.sensitivity, largest) : largest);
-    facts->condition = fmax(1, block->survey.overlap.norm * loaded.inverse_norm);
+        loaded.growth + (loaded.sensitivity > 0 ? fd_lesser(largest, loaded.sensitivity) : largest);
+    facts->condition = fd_greater(1, block->survey.overlap.norm * loaded.inverse_norm);
     facts->drift = block->change * loaded.inverse_norm; /* Weyl's inequality */
 }
 
@@ -70,10 +71,11 @@ static fdgpu_status load_task(fd_crew *crew, fd_task *task, fd_loaded *loaded)
     }
     FD_TRY(status);
     task->is_loaded = true;
+    const double u = roundoff(task->engine->shape.size);
     for (int i = 0; i < task->count; i++) {
         const fd_block *block = &crew->blocks.items[places[i]];
         if (block->share.index == 0) {
-            record(task, block, loaded[i], &crew->facts[block->index]);
+            record(task, block, loaded[i], u, &crew->facts[block->index]);
         }
     }
     return FDGPU_OK;

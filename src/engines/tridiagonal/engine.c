@@ -1,6 +1,6 @@
-/* The tridiagonal engine as the solver sees it. With S, what is reduced is flip(A) of kernels.h. */
+/* The tridiagonal engine as the solver sees it. */
+#include <math.h>
 #include <stdatomic.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "engines/band/band.h"
@@ -13,8 +13,8 @@ static fdgpu_status create(fdgpu_solver *solver, fd_device *device, fd_shape sha
     if (!packs) {
         return FDGPU_ERROR_MEMORY;
     }
-    *packs = (fd_packs){.base = {&fd_tridiagonal_engine, solver, device, shape},
-                        .shape = {shape.size, shape.is_complex, fd_has_wide_vectors()}};
+    *packs = (fd_packs){.base = {&fd_tridiagonal_engine, solver, device, shape}};
+    fd_packs_use(packs, fd_choose_kernels(shape));
     *engine = &packs->base;
     return FDGPU_OK;
 }
@@ -42,42 +42,43 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     return FDGPU_OK;
 }
 
-static int lanes_of(const fd_packs *packs, int pack)
+static int blocks_in(const fd_packs *packs, int pack)
 {
-    return fd_lanes_in(pack, packs->base.shape.blocks);
+    return fd_blocks_in(packs->shape, pack, packs->base.shape.blocks);
 }
 
-static void load_pack(const fd_packs *packs, int pack, fd_pack_scratch scratch, void *context)
+static int block_at(const fd_packs *packs, int pack, int lane)
 {
-    const fd_lane_shape shape = packs->shape;
-    const int first = pack * FD_LANES;
-    const int lanes = lanes_of(packs, pack);
-    const fd_lanes *factor =
-        packs->base.shape.has_overlap ? fd_factors_of(packs, pack, scratch.factor) : NULL;
-    fd_lanes *a = fd_reflectors_of(packs, pack);
-    fd_lanes *h = factor ? scratch.triangle : a;
-    if (lanes < FD_LANES) {
-        memset(h, 0, (size_t)fd_triangle_length(shape) * sizeof *h);
+    return fd_block_at(packs->shape, pack, lane, packs->base.shape.blocks);
+}
+
+static fd_pack with_factor(const fd_packs *packs, int pack, const fd_pack_scratch *scratch)
+{
+    fd_pack own = fd_pack_at(packs, pack);
+    own.factor = packs->base.shape.has_overlap ? fd_factors_of(packs, pack, scratch->factor) : NULL;
+    return own;
+}
+
+static void load_pack(const fd_packs *packs, int pack, const fd_pack_scratch *scratch,
+                      void *context)
+{
+    const fd_pack_shape shape = packs->shape;
+    const fd_pack own = with_factor(packs, pack, scratch);
+    const fdgpu_matrix *given[FD_MOST_LANES];
+    for (int lane = 0; lane < shape.lanes; lane++) {
+        given[lane] = packs->pencils[block_at(packs, pack, lane)].hamiltonian;
     }
-    for (int lane = 0; lane < lanes; lane++) {
-        fd_lane_read(shape, packs->pencils[first + lane].hamiltonian, lane, h);
-    }
-    if (factor) {
-        fd_pack_congruence(shape, factor + fd_sizes_length(shape), h, scratch.work, a);
-    }
-    fd_tridiagonal *t = fd_tridiagonal_of(packs, pack);
-    fd_pack_reduce(shape, a, scratch.work, t);
-    fd_lanes sensitivity = {0};
-    if (factor) {
-        fd_pack_sensitivity(shape, factor + fd_sizes_length(shape),
-                            (const fd_inverse_sizes *)factor, scratch.work, &sensitivity);
-    }
-    for (int lane = 0; lane < lanes; lane++) {
-        fd_loaded *loaded = (fd_loaded *)context + first + lane;
-        loaded->inverse_norm = factor ? loaded->inverse_norm : 1;
-        loaded->trace = t->trace[lane];
-        loaded->growth = fd_band_accumulation(shape.size) * t->norm[lane];
-        loaded->sensitivity = isfinite(sensitivity[lane]) ? sensitivity[lane] : 0;
+    fd_pack_read(packs->kernels, &scratch->room, given,
+                 own.factor ? scratch->room.matrices[0] : own.reflectors);
+    packs->kernels->reduce(&scratch->room, own);
+    for (int lane = 0; lane < blocks_in(packs, pack); lane++) {
+        fd_loaded *loaded = (fd_loaded *)context + (int64_t)pack * shape.lanes + lane;
+        const double sensitivity = fd_fact_of(shape, own.tridiagonal, FD_SENSITIVITY, lane);
+        loaded->inverse_norm = own.factor ? loaded->inverse_norm : 1;
+        loaded->trace = fd_fact_of(shape, own.tridiagonal, FD_LEVELS_TRACE, lane);
+        loaded->growth = fd_band_accumulation(shape.size) *
+                         fd_fact_of(shape, own.tridiagonal, FD_LEVELS_NORM, lane);
+        loaded->sensitivity = isfinite(sensitivity) ? sensitivity : 0;
     }
 }
 
@@ -93,7 +94,7 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
     const double cubes = 4.0 / 3 + shape.has_overlap;
     FD_TRY(fd_packs_run(packs, (fd_pack_step){.name = "reduce to a band",
                                               .stage = "reducing to a band",
-                                              .count = fd_packs_for(shape.blocks),
+                                              .count = fd_packs_for(packs->shape, shape.blocks),
                                               .seconds = fd_cubic_seconds(packs, cubes),
                                               .run = load_pack,
                                               .context = loaded}));
@@ -103,7 +104,7 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
                            "the energy levels are too large for double precision");
         }
     }
-    return FDGPU_OK;
+    return fd_packs_check(packs);
 }
 
 static fdgpu_status sweep(fd_engine *engine, int shifts, fd_pack_step step)
@@ -111,7 +112,7 @@ static fdgpu_status sweep(fd_engine *engine, int shifts, fd_pack_step step)
     fd_packs *packs = (fd_packs *)engine;
     step.name = "sweep the band";
     step.stage = "sweeping the band";
-    step.count = fd_packs_for(engine->shape.blocks);
+    step.count = fd_packs_for(packs->shape, engine->shape.blocks);
     step.seconds = fd_sweep_seconds(packs, shifts);
     return fd_packs_run(packs, step);
 }
@@ -122,12 +123,14 @@ typedef struct {
     atomic_bool holds;
 } definite_test;
 
-static void test_pack(const fd_packs *packs, int pack, fd_pack_scratch scratch, void *context)
+static void test_pack(const fd_packs *packs, int pack, const fd_pack_scratch *scratch,
+                      void *context)
 {
     (void)scratch;
     definite_test *test = context;
-    if (test->holds && !fd_pack_is_definite(packs->shape, fd_tridiagonal_of(packs, pack),
-                                            lanes_of(packs, pack), test->energy, test->side)) {
+    if (test->holds &&
+        !packs->kernels->is_definite(packs->shape.size, fd_pack_at(packs, pack).tridiagonal,
+                                     test->energy, test->side)) {
         test->holds = false;
     }
 }
@@ -145,12 +148,14 @@ typedef struct {
     fd_resolvent *results;
 } resolvents;
 
-static void resolve_pack(const fd_packs *packs, int pack, fd_pack_scratch scratch, void *context)
+static void resolve_pack(const fd_packs *packs, int pack, const fd_pack_scratch *scratch,
+                         void *context)
 {
     (void)scratch;
     const resolvents *wanted = context;
-    fd_pack_resolve(packs->shape, fd_tridiagonal_of(packs, pack), lanes_of(packs, pack),
-                    wanted->sum, wanted->results + (int64_t)pack * FD_LANES * wanted->sum->count);
+    packs->kernels->resolve(
+        packs->shape.size, fd_pack_at(packs, pack).tridiagonal, blocks_in(packs, pack), wanted->sum,
+        wanted->results + (int64_t)pack * packs->shape.lanes * wanted->sum->count);
 }
 
 static fdgpu_status evaluate(fd_engine *engine, const fd_pole_sum *sum, fd_resolvent *results)
@@ -165,66 +170,54 @@ static fdgpu_status factor(fd_engine *engine, int count, const double complex *s
     return evaluate(engine, &(fd_pole_sum){.count = count, .shifts = shifts}, results);
 }
 
-/* P or W of a pack, somewhere in the scratch. */
-static const fd_lanes *make_matrix(const fd_packs *packs, int pack, fd_pack_scratch scratch,
-                                   const fd_pole_sum *sum, bool is_weighted)
-{
-    const fd_lane_shape shape = packs->shape;
-    const bool has_overlap = packs->base.shape.has_overlap;
-    fd_pack_sum(shape, fd_tridiagonal_of(packs, pack), sum, is_weighted, scratch.work,
-                scratch.triangle);
-    fd_pack_restore(shape, fd_reflectors_of(packs, pack), scratch.triangle, scratch.work);
-    if (!has_overlap) {
-        return scratch.triangle;
-    }
-    const fd_lanes *l = fd_factors_of(packs, pack, scratch.factor) + fd_sizes_length(shape);
-    fd_pack_flip(shape, l, scratch.spare);
-    fd_pack_congruence(shape, scratch.spare, scratch.triangle, scratch.work, scratch.factor);
-    return scratch.factor;
-}
-
 typedef struct {
     const fd_pole_sum *sum;
     fdgpu_matrix *const *energy_densities; /* NULL for the outputs of the pencils */
     double *observables;
 } delivery;
 
-static void deliver_density(const fd_packs *packs, int pack, fd_pack_scratch scratch,
-                            const delivery *order)
+static void observe(const fd_packs *packs, int pack, const fd_pack_room *room,
+                    const fdgpu_matrix *const *observables, double *results)
 {
-    const fd_lanes *p = NULL;
-    for (int lane = 0; lane < lanes_of(packs, pack); lane++) {
-        const int block = pack * FD_LANES + lane;
-        const fd_pencil *pencil = &packs->pencils[block];
-        if (!p && (pencil->density || pencil->observable)) {
-            p = make_matrix(packs, pack, scratch, order->sum, false);
-        }
-        if (pencil->density) {
-            fd_lane_write(packs->shape, p, lane, pencil->density);
-        }
-        order->observables[block] = 0;
-        if (pencil->observable) {
-            fd_lane_read(packs->shape, pencil->observable, lane, scratch.spare);
-            order->observables[block] = fd_lane_trace(packs->shape, p, scratch.spare, lane);
-        }
+    fd_pack_read(packs->kernels, room, observables, room->matrices[1]);
+    for (int lane = 0; lane < blocks_in(packs, pack); lane++) {
+        results[block_at(packs, pack, lane)] =
+            observables[lane]
+                ? fd_lane_trace(packs->shape, room->matrices[0], room->matrices[1], lane)
+                : 0;
     }
 }
 
-static void deliver_pack(const fd_packs *packs, int pack, fd_pack_scratch scratch, void *context)
+static void deliver_pack(const fd_packs *packs, int pack, const fd_pack_scratch *scratch,
+                         void *context)
 {
     const delivery *order = context;
-    const fd_lanes *w = NULL;
-    for (int lane = 0; lane < lanes_of(packs, pack); lane++) {
-        const int block = pack * FD_LANES + lane;
-        fdgpu_matrix *output = order->energy_densities ? order->energy_densities[block]
-                                                       : packs->pencils[block].energy_density;
-        if (output) {
-            w = w ? w : make_matrix(packs, pack, scratch, order->sum, true);
-            fd_lane_write(packs->shape, w, lane, output);
+    const fd_pack_room *room = &scratch->room;
+    const fdgpu_matrix *observables[FD_MOST_LANES] = {0};
+    fdgpu_matrix *outputs[2][FD_MOST_LANES] = {{0}}; /* P and W */
+    bool is_wanted[2] = {false, false};
+    for (int lane = 0; lane < packs->shape.lanes; lane++) {
+        const int block = block_at(packs, pack, lane);
+        if (order->energy_densities) {
+            outputs[1][lane] = order->energy_densities[block];
+        } else {
+            observables[lane] = packs->pencils[block].observable;
+            outputs[0][lane] = packs->pencils[block].density;
+            outputs[1][lane] = packs->pencils[block].energy_density;
+        }
+        is_wanted[0] = is_wanted[0] || outputs[0][lane] || observables[lane];
+        is_wanted[1] = is_wanted[1] || outputs[1][lane];
+    }
+    const fd_pack own =
+        is_wanted[0] || is_wanted[1] ? with_factor(packs, pack, scratch) : (fd_pack){0};
+    for (int is_weighted = 1; is_weighted >= 0; is_weighted--) {
+        if (is_wanted[is_weighted]) {
+            packs->kernels->restore(room, own, order->sum, is_weighted);
+            fd_pack_write(packs->kernels, room, room->matrices[0], outputs[is_weighted]);
         }
     }
-    if (!order->energy_densities) {
-        deliver_density(packs, pack, scratch, order);
+    if (order->observables) {
+        observe(packs, pack, room, observables, order->observables);
     }
 }
 
@@ -233,12 +226,14 @@ static fdgpu_status deliver(fd_engine *engine, delivery order)
     fd_packs *packs = (fd_packs *)engine;
     const double seconds = fd_cubic_seconds(packs, 2 + engine->shape.has_overlap) +
                            fd_sweep_seconds(packs, order.sum->count);
-    return fd_packs_run(packs, (fd_pack_step){.name = "transform back",
-                                              .stage = "transforming back",
-                                              .count = fd_packs_for(engine->shape.blocks),
-                                              .seconds = seconds,
-                                              .run = deliver_pack,
-                                              .context = &order});
+    FD_TRY(fd_packs_run(packs,
+                        (fd_pack_step){.name = "transform back",
+                                       .stage = "transforming back",
+                                       .count = fd_packs_for(packs->shape, engine->shape.blocks),
+                                       .seconds = seconds,
+                                       .run = deliver_pack,
+                                       .context = &order}));
+    return fd_packs_check(packs);
 }
 
 static fdgpu_status collect(fd_engine *engine, const fd_pole_sum *sum, double *observables)
@@ -253,6 +248,7 @@ static fdgpu_status recollect(fd_engine *engine, const fd_pole_sum *sum,
 }
 
 const fd_engine_ops fd_tridiagonal_engine = {.takes_batches = true,
+                                             .sets_results = true,
                                              .create = create,
                                              .destroy = destroy,
                                              .estimate = estimate,

@@ -1,85 +1,135 @@
-/* The work on one pack of blocks, on one thread and with no library. Matrices are packed lower
- * triangles (lanes.h). None of these can fail. */
+/* The work on one pack of blocks, on one thread and with no library.
+ *
+ * A vector holds `span` consecutive entries of a row, for each of `lanes` blocks. Tiny blocks go
+ * together, one in each lane, so that no kernel shuffles; larger ones go alone, and so stay in the
+ * cache. The lanes never mix, so a NaN in one does not reach the others.
+ *
+ * Matrices are lower triangles, row after row, with zeros from the diagonal to the end of its
+ * vector. A vector of real parts is followed by its imaginary parts. A Hermitian A is kept as the B
+ * for which A = B + B^H, so with half of its diagonal. */
 #ifndef FD_TRIDIAGONAL_KERNELS_H
 #define FD_TRIDIAGONAL_KERNELS_H
 
+#include "base/view.h"
 #include "engines/engine.h"
-#include "engines/tridiagonal/lanes.h"
 
-/* Each `work` below has this many vectors for each row. */
+enum { FD_MOST_LANES = 8 };
+
+/* Lengths are in doubles. */
+typedef struct {
+    int64_t size;
+    bool is_complex;
+    int lanes;
+    int span;       /* a power of two */
+    int64_t stride; /* from one row to the next */
+} fd_pack_shape;
+
+static inline int64_t fd_vector_length(fd_pack_shape shape)
+{
+    return (int64_t)shape.lanes * shape.span;
+}
+
+/* Where a row has the real part of an entry, for the first block. */
+static inline int64_t fd_column_start(fd_pack_shape shape, int64_t column)
+{
+    return (column + (shape.is_complex ? column & -(int64_t)shape.span : 0)) * shape.lanes;
+}
+
+/* What is kept of S: these vectors, a row with the diagonal of S^-1, and the K of S = K^H K. */
+enum {
+    FD_BROKEN_ROW,   /* from 1 and from the end, where S proves not positive definite; or 0 */
+    FD_INVERSE_NORM, /* from above; not finite if it overflows */
+    FD_INVERSE_TRACE,
+    FD_OVERLAP_TRACE,
+    FD_FACTOR_FACTS
+};
+
+static inline int64_t fd_factor_start(fd_pack_shape shape)
+{
+    return FD_FACTOR_FACTS * fd_vector_length(shape) + shape.stride;
+}
+
+/* A = centre + unit Q T Q^H, with T real, tridiagonal and of a norm near 1. It is kept as these
+ * vectors, and two more for each row of T. */
+enum {
+    FD_CENTRE,
+    FD_UNIT,        /* a power of two */
+    FD_LEVELS_NORM, /* of unit T, from above; not finite if A overflows */
+    FD_LEVELS_TRACE,
+    FD_SENSITIVITY, /* as in fd_loaded */
+    FD_REDUCTION_FACTS
+};
+
+typedef struct {
+    const double *factor; /* NULL with no S */
+    double *reflectors;   /* of Q: a matrix, and one more row */
+    double *tridiagonal;
+} fd_pack;
+
+/* Each stage carries the form x^H A x of a pseudo-random vector over to its result. */
+typedef enum {
+    FD_FACTOR_CHECK,
+    FD_CONGRUENCE_CHECK,
+    FD_REDUCTION_CHECK,
+    FD_RESTORATION_CHECK,
+    FD_PACK_CHECKS
+} fd_pack_check;
+
+/* `work` has this many vectors for each row. */
 enum { FD_WORK_PER_ROW = 16 };
 
-/* ---- transfer.c ---- */
+/* One thread's memory, in which all but `misfits` may be spoilt by any kernel. */
+typedef struct {
+    fd_pack_shape shape;
+    const double *probe; /* that vector, as a row */
+    double *misfits; /* the largest difference in each check so far, over the size of its terms */
+    double *work;
+    double *matrices[3];
+} fd_pack_room;
 
-/* One lane from the Hermitian part of the caller's matrix; a real lane takes its real part. */
-void fd_lane_read(fd_lane_shape shape, const fdgpu_matrix *matrix, int lane, fd_lanes *a);
-void fd_lane_write(fd_lane_shape shape, const fd_lanes *a, int lane, fdgpu_matrix *matrix);
+typedef struct {
+    int lanes;
+    int span;
+
+    /* Between a pack's matrix, which is not the room's last, and each lane's values: a whole dense
+     * matrix of the pack's kind, with no gaps. Both return how many rows they did. */
+    int64_t (*read)(const fd_pack_room *room, double *const *values, double *a);
+    int64_t (*write)(const fd_pack_room *room, double *const *values, double *a);
+
+    /* From the S at fd_factor_start. */
+    void (*factor)(const fd_pack_room *room, double *factor);
+
+    /* From the H in the pack's reflectors; or with S, in the room's first matrix. */
+    void (*reduce)(const fd_pack_room *room, fd_pack pack);
+
+    /* Whether `energy` lies on that side of the levels of every block. */
+    bool (*is_definite)(int64_t size, const double *tridiagonal, double energy, fd_side side);
+
+    /* Results for the first so many blocks, at [block * count + shift]. With no weights in `sum`,
+     * they have no traces. */
+    void (*resolve)(int64_t size, const double *tridiagonal, int blocks, const fd_pole_sum *sum,
+                    fd_resolvent *results);
+
+    /* Leaves P, or with `is_weighted` W, in the room's first matrix. */
+    void (*restore)(const fd_pack_room *room, fd_pack pack, const fd_pole_sum *sum,
+                    bool is_weighted);
+} fd_pack_kernels;
+
+/* All but the first exist on x86-64 alone. */
+extern const fd_pack_kernels fd_plain_alone, fd_avx2_alone, fd_avx2_together, fd_avx512_alone,
+    fd_avx512_together;
+
+/* ---- transfer.c. A pack has the caller's rows and columns in reverse order, and transposed. ----
+ */
+
+/* Each lane from the Hermitian part of its matrix; a real lane takes the real part. Lanes whose
+ * matrix is NULL are left out. */
+void fd_pack_read(const fd_pack_kernels *kernels, const fd_pack_room *room,
+                  const fdgpu_matrix *const *matrices, double *a);
+void fd_pack_write(const fd_pack_kernels *kernels, const fd_pack_room *room, double *a,
+                   fdgpu_matrix *const *matrices);
 
 /* tr(AB) in one lane */
-double fd_lane_trace(fd_lane_shape shape, const fd_lanes *a, const fd_lanes *b, int lane);
-
-/* ---- factor.c ----
- *
- * The flip of a matrix has at (i, j) the entry from (N - 1 - j, N - 1 - i). It keeps a triangle
- * lower, and reverses products; so what takes H to flip(L^-1 H L^-H) with L, takes flip(F) to
- * L^-H F L^-1 with flip(L). */
-
-/* What is kept of S beside its factor. */
-typedef struct {
-    fd_lanes broken_row;   /* from 1, where S proves not positive definite; or 0 */
-    fd_lanes inverse_norm; /* of S, from above; not finite if it overflows */
-    fd_lanes inverse_trace;
-    fd_lanes inverse_diagonal[];
-} fd_inverse_sizes;
-
-void fd_pack_flip(fd_lane_shape shape, const fd_lanes *a, fd_lanes *flipped);
-
-/* Turns S into L, with S = L L^H. `spare` is a triangle. */
-void fd_pack_factor(fd_lane_shape shape, fd_lanes *s, fd_lanes *spare, fd_lanes *work,
-                    fd_inverse_sizes *sizes);
-
-/* Sets `flipped` to flip(L^-1 H L^-H), and spoils H. */
-void fd_pack_congruence(fd_lane_shape shape, const fd_lanes *l, fd_lanes *h, fd_lanes *work,
-                        fd_lanes *flipped);
-
-/* fd_loaded.sensitivity, from the sizes of the rows of flip(A). */
-void fd_pack_sensitivity(fd_lane_shape shape, const fd_lanes *l, const fd_inverse_sizes *sizes,
-                         const fd_lanes *row_sizes, fd_lanes *sensitivity);
-
-/* ---- reflect.c ---- */
-
-/* A = centre + unit Q T Q^H, with T real, tridiagonal and of a norm near 1. */
-typedef struct {
-    fd_lanes centre;
-    fd_lanes unit;  /* a power of two */
-    fd_lanes norm;  /* of unit T, from above; not finite if A overflows */
-    fd_lanes trace; /* of A */
-    struct {
-        fd_lanes coupling; /* to the row before, and 0 in the first */
-        fd_lanes diagonal;
-    } rows[];
-} fd_tridiagonal;
-
-/* Turns A into the reflectors of Q, which take one row more than a triangle. Leaves in `work` the
- * sum of the sizes in each row of A. */
-void fd_pack_reduce(fd_lane_shape shape, fd_lanes *a, fd_lanes *work, fd_tridiagonal *t);
-
-/* F = Q F Q^H */
-void fd_pack_restore(fd_lane_shape shape, const fd_lanes *reflectors, fd_lanes *f, fd_lanes *work);
-
-/* ---- sweep.c ---- */
-
-/* Whether `energy` lies on that side of the levels of the first `lanes` blocks. */
-bool fd_pack_is_definite(fd_lane_shape shape, const fd_tridiagonal *t, int lanes, double energy,
-                         fd_side side);
-
-/* Results for the first `lanes` blocks, at [lane * count + shift]. With no weights in `sum`, they
- * have no traces. */
-void fd_pack_resolve(fd_lane_shape shape, const fd_tridiagonal *t, int lanes,
-                     const fd_pole_sum *sum, fd_resolvent *results);
-
-/* F = Q^H f(A) Q, for the f that gives P, or with `is_weighted` W. */
-void fd_pack_sum(fd_lane_shape shape, const fd_tridiagonal *t, const fd_pole_sum *sum,
-                 bool is_weighted, fd_lanes *work, fd_lanes *f);
+double fd_lane_trace(fd_pack_shape shape, const double *a, const double *b, int lane);
 
 #endif

@@ -1,4 +1,5 @@
 /* Each distinct S is factored once, and kept for as long as it stays the same. */
+#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -16,20 +17,23 @@ void fd_overlaps_free(fd_overlaps *overlaps)
     free(overlaps->factors);
 }
 
-static fd_lanes *factor_at(const fd_packs *packs, int pack)
+static double *factor_at(const fd_packs *packs, int pack)
 {
     return packs->overlaps.factors + pack * fd_factor_length(packs->shape);
 }
 
 /* Gives the block's S the next number. What had that number last time may still serve. */
-static int add_overlap(fd_overlaps *overlaps, int last_count, int block, const fd_pencil *pencil)
+static int add_overlap(fd_packs *packs, int last_count, int block)
 {
+    fd_overlaps *overlaps = &packs->overlaps;
+    const fd_pencil *pencil = &packs->pencils[block];
+    const int lanes = packs->shape.lanes;
     const int number = overlaps->count++;
     const bool is_kept =
         number < last_count && overlaps->hashes[number] == pencil->overlap_hash &&
         (pencil->overlap_hash != 0 || (pencil->same_overlap && overlaps->owners[number] == block));
-    bool *is_stale = &overlaps->is_stale[number / FD_LANES];
-    *is_stale = !is_kept || (number % FD_LANES > 0 && *is_stale);
+    bool *is_stale = &overlaps->is_stale[number / lanes];
+    *is_stale = !is_kept || (number % lanes > 0 && *is_stale);
     overlaps->owners[number] = block;
     overlaps->hashes[number] = pencil->overlap_hash;
     return number;
@@ -43,10 +47,9 @@ static void number_overlaps(fd_packs *packs, int *table, uint64_t mask)
     const int last_count = overlaps->count;
     overlaps->count = 0;
     for (int block = 0; block < packs->base.shape.blocks; block++) {
-        const fd_pencil *pencil = &packs->pencils[block];
-        const uint64_t hash = pencil->overlap_hash;
+        const uint64_t hash = packs->pencils[block].overlap_hash;
         if (hash == 0) {
-            overlaps->of_block[block] = add_overlap(overlaps, last_count, block, pencil);
+            overlaps->of_block[block] = add_overlap(packs, last_count, block);
             continue;
         }
         uint64_t place = hash & mask;
@@ -54,9 +57,12 @@ static void number_overlaps(fd_packs *packs, int *table, uint64_t mask)
             place = (place + 1) & mask;
         }
         if (table[place] == 0) {
-            table[place] = 1 + add_overlap(overlaps, last_count, block, pencil);
+            table[place] = 1 + add_overlap(packs, last_count, block);
         }
         overlaps->of_block[block] = table[place] - 1;
+    }
+    if (overlaps->count != last_count) { /* the last pack's spare lanes repeat another S */
+        overlaps->is_stale[(overlaps->count - 1) / packs->shape.lanes] = true;
     }
 }
 
@@ -69,7 +75,8 @@ static fdgpu_status list_overlaps(fd_packs *packs)
         overlaps->of_block = fd_allocate(solver, blocks, sizeof *overlaps->of_block, purpose);
         overlaps->owners = fd_allocate(solver, blocks, sizeof *overlaps->owners, purpose);
         overlaps->hashes = fd_allocate(solver, blocks, sizeof *overlaps->hashes, purpose);
-        overlaps->is_stale = fd_allocate(solver, fd_packs_for(blocks), sizeof(bool), purpose);
+        overlaps->is_stale =
+            fd_allocate(solver, fd_packs_for(packs->shape, blocks), sizeof(bool), purpose);
     }
     int64_t places = 2;
     while (places < 2 * (int64_t)blocks) {
@@ -88,7 +95,7 @@ static fdgpu_status list_overlaps(fd_packs *packs)
 static fdgpu_status reserve_factors(fd_packs *packs)
 {
     fd_overlaps *overlaps = &packs->overlaps;
-    const int count = fd_packs_for(overlaps->count);
+    const int count = fd_packs_for(packs->shape, overlaps->count);
     if (overlaps->capacity >= count) {
         return FDGPU_OK;
     }
@@ -99,39 +106,41 @@ static fdgpu_status reserve_factors(fd_packs *packs)
         overlaps->is_stale[pack] = true;
     }
     const int64_t length = count * fd_factor_length(packs->shape);
-    const double bytes = (double)length * sizeof(fd_lanes) + fd_packs_missing_bytes(packs);
+    const double bytes = (double)length * sizeof(double) + fd_packs_missing_bytes(packs);
     FD_TRY(fd_require_memory(packs->base.solver, bytes, "the band engine"));
-    overlaps->factors = fd_allocate(packs->base.solver, length, sizeof(fd_lanes), purpose);
+    overlaps->factors = fd_allocate(packs->base.solver, length, sizeof(double), purpose);
     return overlaps->factors ? FDGPU_OK : FDGPU_ERROR_MEMORY;
 }
 
-static void factor_pack(const fd_packs *packs, int pack, fd_pack_scratch scratch, void *context)
+static void factor_pack(const fd_packs *packs, int pack, const fd_pack_scratch *scratch,
+                        void *context)
 {
     (void)context;
+    const fd_pack_shape shape = packs->shape;
     const fd_overlaps *overlaps = &packs->overlaps;
     if (!overlaps->is_stale[pack]) {
         return;
     }
-    fd_lanes *sizes = factor_at(packs, pack);
-    fd_lanes *s = sizes + fd_sizes_length(packs->shape);
-    const int lanes = fd_lanes_in(pack, overlaps->count);
-    if (lanes < FD_LANES) { /* where zeros break down, and leave L = I */
-        memset(s, 0, (size_t)fd_triangle_length(packs->shape) * sizeof *s);
+    double *factor = factor_at(packs, pack);
+    const fdgpu_matrix *given[FD_MOST_LANES];
+    for (int lane = 0; lane < shape.lanes; lane++) {
+        given[lane] =
+            packs->pencils[overlaps->owners[fd_block_at(shape, pack, lane, overlaps->count)]]
+                .overlap;
     }
-    for (int lane = 0; lane < lanes; lane++) {
-        const int block = overlaps->owners[pack * FD_LANES + lane];
-        fd_lane_read(packs->shape, packs->pencils[block].overlap, lane, s);
-    }
-    fd_pack_factor(packs->shape, s, scratch.triangle, scratch.work, (fd_inverse_sizes *)sizes);
+    fd_pack_read(packs->kernels, &scratch->room, given, factor + fd_factor_start(shape));
+    packs->kernels->factor(&scratch->room, factor);
 }
 
 fdgpu_status fd_overlaps_update(fd_packs *packs, fd_loaded *loaded)
 {
+    const fd_pack_shape shape = packs->shape;
     const fd_overlaps *overlaps = &packs->overlaps;
     FD_TRY(list_overlaps(packs));
     FD_TRY(reserve_factors(packs));
-    const int count = fd_packs_for(overlaps->count);
-    if (memchr(overlaps->is_stale, true, (size_t)count)) {
+    const int count = fd_packs_for(shape, overlaps->count);
+    const bool has_stale = memchr(overlaps->is_stale, true, (size_t)count) != NULL;
+    if (has_stale) {
         FD_TRY(fd_packs_run(packs, (fd_pack_step){.name = "factor S",
                                                   .stage = "factoring S",
                                                   .count = count,
@@ -139,37 +148,50 @@ fdgpu_status fd_overlaps_update(fd_packs *packs, fd_loaded *loaded)
                                                   .run = factor_pack}));
     }
     for (int block = 0; block < packs->base.shape.blocks; block++) {
-        const int lane = overlaps->of_block[block] % FD_LANES;
-        const fd_inverse_sizes *sizes =
-            (const fd_inverse_sizes *)factor_at(packs, overlaps->of_block[block] / FD_LANES);
-        if (sizes->broken_row[lane] > 0 || !isfinite(sizes->inverse_norm[lane])) {
-            return fd_refuse_overlap(packs->base.solver, (int64_t)sizes->broken_row[lane]);
+        const int lane = overlaps->of_block[block] % shape.lanes;
+        const double *factor = factor_at(packs, overlaps->of_block[block] / shape.lanes);
+        const double broken_row = fd_fact_of(shape, factor, FD_BROKEN_ROW, lane);
+        const double inverse_norm = fd_fact_of(shape, factor, FD_INVERSE_NORM, lane);
+        if (broken_row > 0 || !isfinite(inverse_norm)) {
+            return fd_refuse_overlap(packs->base.solver, (int64_t)broken_row);
         }
-        loaded[block].inverse_norm = sizes->inverse_norm[lane];
-        loaded[block].inverse_trace = sizes->inverse_trace[lane];
+        loaded[block].inverse_norm = inverse_norm;
+        loaded[block].inverse_trace = fd_fact_of(shape, factor, FD_INVERSE_TRACE, lane);
     }
-    return FDGPU_OK;
+    return has_stale ? fd_packs_check(packs) : FDGPU_OK;
 }
 
-const fd_lanes *fd_factors_of(const fd_packs *packs, int pack, fd_lanes *room)
+static void gather(const double *const *sources, int lanes, int64_t start, int64_t length,
+                   double *room)
 {
-    const int *numbers = packs->overlaps.of_block + (int64_t)pack * FD_LANES;
-    const int lanes = fd_lanes_in(pack, packs->base.shape.blocks);
-    const double *sources[FD_LANES];
+    for (int lane = 0; lane < lanes; lane++) {
+        for (int64_t k = start; k < start + length; k += lanes) {
+            room[k + lane] = sources[lane][k];
+        }
+    }
+}
+
+const double *fd_factors_of(const fd_packs *packs, int pack, double *room)
+{
+    const fd_pack_shape shape = packs->shape;
+    const fd_overlaps *overlaps = &packs->overlaps;
+    const int lanes = shape.lanes;
+    const int first = overlaps->of_block[(int64_t)pack * lanes] / lanes;
+    const double *sources[FD_MOST_LANES];
     bool is_in_place = true;
-    for (int lane = 0; lane < FD_LANES; lane++) {
-        const int number = numbers[lane < lanes ? lane : 0];
-        sources[lane] = (const double *)factor_at(packs, number / FD_LANES) + number % FD_LANES;
-        is_in_place &= lane >= lanes || number == numbers[0] / FD_LANES * FD_LANES + lane;
+    for (int lane = 0; lane < lanes; lane++) {
+        const int number =
+            overlaps->of_block[fd_block_at(shape, pack, lane, packs->base.shape.blocks)];
+        sources[lane] = factor_at(packs, number / lanes) + number % lanes;
+        is_in_place = is_in_place && number == fd_block_at(shape, first, lane, overlaps->count);
     }
     if (is_in_place) {
-        return factor_at(packs, numbers[0] / FD_LANES);
+        return factor_at(packs, first);
     }
-    const int64_t length = fd_factor_length(packs->shape);
-    for (int64_t k = 0; k < length * FD_LANES; k += FD_LANES) {
-        for (int lane = 0; lane < FD_LANES; lane++) {
-            ((double *)room)[k + lane] = sources[lane][k];
-        }
+    gather(sources, lanes, 0, fd_factor_start(shape), room);
+    for (int64_t row = 0; row < shape.size; row++) {
+        gather(sources, lanes, fd_factor_start(shape) + row * shape.stride,
+               fd_column_start(shape, row + 1), room);
     }
     return room;
 }

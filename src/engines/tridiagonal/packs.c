@@ -1,9 +1,13 @@
 /* The packs' memory, and their sharing among threads. */
 #include "engines/tridiagonal/packs.h"
 
+#include <math.h>
 #include <omp.h>
+#include <string.h>
 
 #include "base/memory.h"
+#include "engines/dense/probe.h"
+#include "engines/sparse/sweeps/denormals.h"
 
 /* Less work than this is not worth waking a second thread. */
 static const double threaded_seconds = 2e-5;
@@ -11,31 +15,58 @@ static const double threaded_seconds = 2e-5;
 /* Each thread works for about this long between two reports of progress. */
 static const double report_seconds = 0.05;
 
+/* A thread takes so much work at a time: little enough to even out, and enough to pay for that. */
+static const double turn_seconds = 5e-5;
+
+/* In doubles. Rows that lie a multiple of the second apart would crowd a few sets of the cache. */
+enum { CACHE_LINE = 8, CROWDED_STRIDE = 64 };
+
 static const char purpose[] = "the band engine";
 
-static int64_t reflectors_length(fd_lane_shape shape)
+void fd_packs_use(fd_packs *packs, const fd_pack_kernels *kernels)
 {
-    return fd_triangle_length(shape) + shape.size * fd_width(shape.is_complex);
+    const fd_shape given = packs->base.shape;
+    fd_pack_shape shape = {given.size, given.is_complex, kernels->lanes, kernels->span};
+    shape.stride = fd_column_start(shape, (shape.size + shape.span - 1) & -(int64_t)shape.span);
+    shape.stride += shape.stride % CROWDED_STRIDE == 0 ? CACHE_LINE : 0;
+    packs->kernels = kernels;
+    packs->shape = shape;
 }
 
-static int64_t tridiagonal_length(fd_lane_shape shape)
+static int64_t reflectors_length(fd_pack_shape shape)
 {
-    return (int64_t)(sizeof(fd_tridiagonal) / sizeof(fd_lanes)) + 2 * shape.size;
+    return (shape.size + 1) * shape.stride;
 }
 
+static int64_t tridiagonal_length(fd_pack_shape shape)
+{
+    return (FD_REDUCTION_FACTS + 2 * shape.size) * fd_vector_length(shape);
+}
+
+static int64_t work_length(fd_pack_shape shape)
+{
+    return FD_WORK_PER_ROW * (shape.size + shape.span) * fd_vector_length(shape);
+}
+
+/* A line on each side keeps the misfits from the neighbour's. */
 static int64_t scratch_length(const fd_packs *packs)
 {
-    const fd_lane_shape shape = packs->shape;
-    return FD_WORK_PER_ROW * shape.size + 2 * fd_triangle_length(shape) +
+    const fd_pack_shape shape = packs->shape;
+    return 3 * CACHE_LINE + work_length(shape) + 3 * shape.size * shape.stride +
            (packs->base.shape.has_overlap ? fd_factor_length(shape) : 0);
 }
 
 static fd_pack_scratch scratch_of(const fd_packs *packs, int thread)
 {
-    fd_pack_scratch own = {.work = packs->scratch + thread * scratch_length(packs)};
-    own.triangle = own.work + FD_WORK_PER_ROW * packs->shape.size;
-    own.spare = own.triangle + fd_triangle_length(packs->shape);
-    own.factor = own.spare + fd_triangle_length(packs->shape);
+    const fd_pack_shape shape = packs->shape;
+    fd_pack_scratch own = {{.shape = shape, .probe = packs->scratch}};
+    own.room.misfits = packs->scratch + shape.stride + thread * scratch_length(packs) + CACHE_LINE;
+    own.room.work = own.room.misfits + (ptrdiff_t)2 * CACHE_LINE;
+    double *next = own.room.work + work_length(shape);
+    for (int i = 0; i < 3; i++, next += shape.size * shape.stride) {
+        own.room.matrices[i] = next;
+    }
+    own.factor = next;
     return own;
 }
 
@@ -46,12 +77,12 @@ static int threads_for(int count)
 
 double fd_packs_missing_bytes(const fd_packs *packs)
 {
-    const fd_lane_shape shape = packs->shape;
-    const int count = fd_packs_for(packs->base.shape.blocks);
+    const fd_pack_shape shape = packs->shape;
+    const int count = fd_packs_for(shape, packs->base.shape.blocks);
     const int64_t each = reflectors_length(shape) + tridiagonal_length(shape);
     const double length =
         (double)count * (double)each + (double)threads_for(count) * (double)scratch_length(packs);
-    return packs->reflectors ? 0 : length * sizeof(fd_lanes);
+    return packs->reflectors ? 0 : length * sizeof(double);
 }
 
 fdgpu_status fd_packs_reserve(fd_packs *packs)
@@ -61,10 +92,10 @@ fdgpu_status fd_packs_reserve(fd_packs *packs)
     }
     fdgpu_solver *solver = packs->base.solver;
     FD_TRY(fd_require_memory(solver, fd_packs_missing_bytes(packs), purpose));
-    const int64_t count = fd_packs_for(packs->base.shape.blocks);
+    const int64_t count = fd_packs_for(packs->shape, packs->base.shape.blocks);
     const int64_t first = count * reflectors_length(packs->shape);
     packs->reflectors = fd_allocate(solver, first + count * tridiagonal_length(packs->shape),
-                                    sizeof(fd_lanes), purpose);
+                                    sizeof(double), purpose);
     if (!packs->reflectors) {
         return FDGPU_ERROR_MEMORY;
     }
@@ -72,44 +103,67 @@ fdgpu_status fd_packs_reserve(fd_packs *packs)
     return FDGPU_OK;
 }
 
-fd_lanes *fd_reflectors_of(const fd_packs *packs, int pack)
+fd_pack fd_pack_at(const fd_packs *packs, int pack)
 {
-    return packs->reflectors + pack * reflectors_length(packs->shape);
+    return (fd_pack){.reflectors = packs->reflectors + pack * reflectors_length(packs->shape),
+                     .tridiagonal = packs->tridiagonals + pack * tridiagonal_length(packs->shape)};
 }
 
-fd_tridiagonal *fd_tridiagonal_of(const fd_packs *packs, int pack)
+static void make_probe(fd_pack_shape shape, double *probe)
 {
-    return (fd_tridiagonal *)(packs->tridiagonals + pack * tridiagonal_length(packs->shape));
+    memset(probe, 0, (size_t)shape.stride * sizeof *probe);
+    for (int64_t j = 0; j < shape.size; j++) {
+        for (int part = 0; part < fd_width(shape.is_complex); part++) {
+            double *entry = probe + fd_column_start(shape, j) + part * fd_vector_length(shape);
+            for (int lane = 0; lane < shape.lanes; lane++) {
+                entry[lane] = fd_probe_part(2 * j + part);
+            }
+        }
+    }
 }
 
 static fdgpu_status reserve_scratch(fd_packs *packs, int threads)
 {
-    if (packs->scratch_count < threads) {
-        free(packs->scratch);
-        packs->scratch = fd_allocate(packs->base.solver, threads * scratch_length(packs),
-                                     sizeof(fd_lanes), purpose);
-        packs->scratch_count = packs->scratch ? threads : 0;
+    if (packs->scratch_count >= threads) {
+        return FDGPU_OK;
     }
-    return packs->scratch ? FDGPU_OK : FDGPU_ERROR_MEMORY;
+    free(packs->scratch);
+    packs->scratch =
+        fd_allocate(packs->base.solver, packs->shape.stride + threads * scratch_length(packs),
+                    sizeof(double), purpose);
+    packs->scratch_count = packs->scratch ? threads : 0;
+    if (!packs->scratch) {
+        return FDGPU_ERROR_MEMORY;
+    }
+    make_probe(packs->shape, packs->scratch);
+    return FDGPU_OK;
+}
+
+/* Far shifts, and blocks that are nearly diagonal, leave entries that decay to nothing. */
+static void run_range(const fd_packs *packs, const fd_pack_step *step, int first, int end,
+                      int thread)
+{
+    const unsigned mode = fd_flush_denormals();
+    const fd_pack_scratch scratch = scratch_of(packs, thread);
+    for (int pack = first; pack < end; pack++) {
+        step->run(packs, pack, &scratch, step->context);
+    }
+    fd_restore_denormals(mode);
 }
 
 static void run_packs(const fd_packs *packs, const fd_pack_step *step, int first, int end,
                       int threads)
 {
     if (threads == 1) { /* a parallel region, even of one thread, costs as much as a small sweep */
-        const fd_pack_scratch scratch = scratch_of(packs, 0);
-        for (int pack = first; pack < end; pack++) {
-            step->run(packs, pack, scratch, step->context);
-        }
+        run_range(packs, step, first, end, 0);
         return;
     }
-#pragma omp parallel num_threads(threads)
-    {
-        const fd_pack_scratch scratch = scratch_of(packs, omp_get_thread_num());
-#pragma omp for schedule(static) nowait
-        for (int pack = first; pack < end; pack++) {
-            step->run(packs, pack, scratch, step->context);
-        }
+    const int share = (end - first + threads - 1) / threads;
+    const int turn = (int)fmin(share, ceil(turn_seconds / step->seconds));
+#pragma omp parallel for num_threads(threads) schedule(guided)
+    for (int start = first; start < end; start += turn) {
+        run_range(packs, step, start, end - start < turn ? end : start + turn,
+                  omp_get_thread_num());
     }
 }
 
@@ -118,6 +172,9 @@ fdgpu_status fd_packs_run(fd_packs *packs, fd_pack_step step)
     const double start = fd_seconds();
     const int threads = step.count * step.seconds < threaded_seconds ? 1 : threads_for(step.count);
     FD_TRY(reserve_scratch(packs, threads));
+    for (int thread = 0; thread < threads; thread++) {
+        memset(scratch_of(packs, thread).room.misfits, 0, sizeof packs->misfits);
+    }
     const int most = (int)fmin(step.count, threads * ceil(report_seconds / step.seconds));
     for (int first = 0; first < step.count;) {
         const int end = step.count - first < most ? step.count : first + most;
@@ -125,6 +182,26 @@ fdgpu_status fd_packs_run(fd_packs *packs, fd_pack_step step)
         run_packs(packs, &step, first, end, threads);
         first = end;
     }
+    memset(packs->misfits, 0, sizeof packs->misfits);
+    for (int thread = 0; thread < threads; thread++) {
+        const double *own = scratch_of(packs, thread).room.misfits;
+        for (int check = 0; check < FD_PACK_CHECKS; check++) {
+            packs->misfits[check] = fmax(packs->misfits[check], own[check]);
+        }
+    }
     fd_record_step(packs->base.solver, step.name, start);
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_packs_check(const fd_packs *packs)
+{
+    static const char *const stages[FD_PACK_CHECKS] = {
+        [FD_FACTOR_CHECK] = "the factorisation of S",
+        [FD_CONGRUENCE_CHECK] = "the congruence with S",
+        [FD_REDUCTION_CHECK] = "the reduction to a band",
+        [FD_RESTORATION_CHECK] = "the way back from the band"};
+    for (int check = 0; check < FD_PACK_CHECKS; check++) {
+        FD_TRY(fd_check_difference(&packs->base, packs->misfits[check], 1, stages[check]));
+    }
     return FDGPU_OK;
 }

@@ -1,7 +1,7 @@
 /* The engine for small blocks: the band engine with a band of one. Each block is reduced once to a
  * real tridiagonal matrix, so a shift costs O(N) in the search for mu and O(N^2) in the sum. Blocks
- * go in packs of FD_LANES, and a pack belongs to one thread at a time; so a block's results do not
- * depend on the number of threads, or on the blocks beside it. */
+ * go in the packs of kernels.h, and a pack belongs to one thread at a time; so a block's results do
+ * not depend on the number of threads, or on the values of the blocks beside it. */
 #ifndef FD_TRIDIAGONAL_PACKS_H
 #define FD_TRIDIAGONAL_PACKS_H
 
@@ -18,63 +18,66 @@ typedef struct {
     uint64_t *hashes; /* of each */
     bool *is_stale;   /* for each pack */
     int count;
-    int capacity;      /* in packs */
-    fd_lanes *factors; /* for each pack, an fd_inverse_sizes and then L */
+    int capacity; /* in packs */
+    double *factors;
 } fd_overlaps;
 
 typedef struct {
     fd_engine base;
-    fd_lane_shape shape;
+    const fd_pack_kernels *kernels;
+    fd_pack_shape shape;
     const fd_pencil *pencils;
     fd_overlaps overlaps;
-    fd_lanes *reflectors; /* of each pack; the next array is part of its allocation */
-    fd_lanes *tridiagonals;
-    fd_lanes *scratch;
+    double *reflectors; /* of each pack; the next array is part of its allocation */
+    double *tridiagonals;
+    double *scratch; /* the probe, and then each thread's */
     int scratch_count;
+    double misfits[FD_PACK_CHECKS]; /* of the last step */
 } fd_packs;
 
 /* One thread's memory. */
 typedef struct {
-    fd_lanes *work;
-    fd_lanes *triangle;
-    fd_lanes *spare;  /* another */
-    fd_lanes *factor; /* as in fd_overlaps, and only with S */
+    fd_pack_room room;
+    double *factor; /* only with S */
 } fd_pack_scratch;
 
-static inline int fd_packs_for(int blocks)
+static inline int fd_packs_for(fd_pack_shape shape, int blocks)
 {
-    return blocks / FD_LANES + (blocks % FD_LANES > 0);
+    return blocks / shape.lanes + (blocks % shape.lanes > 0);
 }
 
-/* How many of so many blocks a pack holds. */
-static inline int fd_lanes_in(int pack, int blocks)
+/* How many of so many blocks a pack holds. Its other lanes repeat the last of them. */
+static inline int fd_blocks_in(fd_pack_shape shape, int pack, int blocks)
 {
-    return blocks - pack * FD_LANES < FD_LANES ? blocks - pack * FD_LANES : FD_LANES;
+    return blocks - pack * shape.lanes < shape.lanes ? blocks - pack * shape.lanes : shape.lanes;
 }
 
-/* Lengths, in vectors. */
-static inline int64_t fd_triangle_length(fd_lane_shape shape)
+static inline int fd_block_at(fd_pack_shape shape, int pack, int lane, int blocks)
 {
-    return fd_row_start(shape.size, shape.is_complex);
+    return lane < blocks - pack * shape.lanes ? pack * shape.lanes + lane : blocks - 1;
 }
 
-static inline int64_t fd_sizes_length(fd_lane_shape shape)
+static inline int64_t fd_factor_length(fd_pack_shape shape)
 {
-    return (int64_t)(sizeof(fd_inverse_sizes) / sizeof(fd_lanes)) + shape.size;
+    return fd_factor_start(shape) + shape.size * shape.stride;
 }
 
-static inline int64_t fd_factor_length(fd_lane_shape shape)
+/* One of the numbers that open a factor or a tridiagonal matrix. */
+static inline double fd_fact_of(fd_pack_shape shape, const double *facts, int fact, int lane)
 {
-    return fd_sizes_length(shape) + fd_triangle_length(shape);
+    return facts[fact * fd_vector_length(shape) + lane];
 }
 
 /* ---- packs.c ---- */
 
+/* Before anything is reserved. */
+void fd_packs_use(fd_packs *packs, const fd_pack_kernels *kernels);
+
 fdgpu_status fd_packs_reserve(fd_packs *packs);
 double fd_packs_missing_bytes(const fd_packs *packs);
 
-fd_lanes *fd_reflectors_of(const fd_packs *packs, int pack);
-fd_tridiagonal *fd_tridiagonal_of(const fd_packs *packs, int pack);
+/* With no factor. */
+fd_pack fd_pack_at(const fd_packs *packs, int pack);
 
 /* A step of the solve, for each of `count` packs. */
 typedef struct {
@@ -82,11 +85,14 @@ typedef struct {
     const char *stage; /* for the progress callback */
     int count;
     double seconds; /* about, for each */
-    void (*run)(const fd_packs *packs, int pack, fd_pack_scratch scratch, void *context);
+    void (*run)(const fd_packs *packs, int pack, const fd_pack_scratch *scratch, void *context);
     void *context;
 } fd_pack_step;
 
 fdgpu_status fd_packs_run(fd_packs *packs, fd_pack_step step);
+
+/* Fails if the last step failed a check. Ask once bad input has been ruled out. */
+fdgpu_status fd_packs_check(const fd_packs *packs);
 
 /* ---- overlaps.c ---- */
 
@@ -95,9 +101,16 @@ fdgpu_status fd_overlaps_update(fd_packs *packs, fd_loaded *loaded);
 void fd_overlaps_free(fd_overlaps *overlaps);
 
 /* The factors of a pack's blocks: where they are kept, or gathered in `room`. */
-const fd_lanes *fd_factors_of(const fd_packs *packs, int pack, fd_lanes *room);
+const double *fd_factors_of(const fd_packs *packs, int pack, double *room);
 
 /* ---- cost.c ---- */
+
+/* Those that this processor can run, from the narrowest. Returns their number. */
+enum { FD_MOST_KERNELS = 5 };
+int fd_list_kernels(const fd_pack_kernels *kernels[FD_MOST_KERNELS]);
+
+/* The choice does not depend on the number of threads. */
+const fd_pack_kernels *fd_choose_kernels(fd_shape shape);
 
 /* For one pack on one thread: of so many times N^3 operations, and of a sweep of so many shifts. */
 double fd_cubic_seconds(const fd_packs *packs, double cubes);
