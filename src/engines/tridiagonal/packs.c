@@ -52,7 +52,7 @@ static int64_t work_length(fd_pack_shape shape)
 static int64_t scratch_length(const fd_packs *packs)
 {
     const fd_pack_shape shape = packs->shape;
-    return 3 * CACHE_LINE + work_length(shape) + 3 * shape.size * shape.stride +
+    return (int64_t)3 * CACHE_LINE + work_length(shape) + 3 * shape.size * shape.stride +
            (packs->base.shape.has_overlap ? fd_factor_length(shape) : 0);
 }
 
