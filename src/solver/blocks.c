@@ -15,6 +15,22 @@
 /* Threads share out blocks up to this size. Each block takes as long as so many more entries. */
 enum { LARGEST_THREADED = 320, BLOCK_OVERHEAD = 200 };
 
+void *fd_allocate_records(fdgpu_solver *solver, int count, size_t record_size)
+{
+    if (count < FD_THREADED_BLOCKS) {
+        return fd_allocate_zeroed(solver, count, record_size, "the blocks");
+    }
+    char *records = fd_allocate(solver, count, record_size, "the blocks");
+    const int threads = records ? omp_get_max_threads() : 0;
+#pragma omp parallel for
+    for (int part = 0; part < threads; part++) {
+        const size_t first = (size_t)count * (size_t)part / (size_t)threads;
+        const size_t end = (size_t)count * (size_t)(part + 1) / (size_t)threads;
+        memset(records + first * record_size, 0, (end - first) * record_size);
+    }
+    return records;
+}
+
 void fd_blocks_release(fd_blocks *blocks)
 {
     for (int b = 0; b < blocks->count; b++) {
@@ -220,7 +236,7 @@ static fdgpu_status make_room(fdgpu_solver *solver, int count, int total, bool i
     if (count != blocks->count || total != blocks->total ||
         is_replicated != blocks->is_replicated) {
         fd_blocks_release(blocks);
-        fd_block *items = fd_allocate_zeroed(solver, count, sizeof *items, "the blocks");
+        fd_block *items = fd_allocate_records(solver, count, sizeof *items);
         if (!items) {
             return FDGPU_ERROR_MEMORY;
         }

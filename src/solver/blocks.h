@@ -42,6 +42,12 @@ fdgpu_status fd_check_output(fdgpu_solver *solver, const fd_block *block,
 /* Puts the block's number before the message of a failure, if there are several. */
 fdgpu_status fd_blame_block(fdgpu_solver *solver, fdgpu_status status, int index, int total);
 
+/* From so many blocks on, a pass over their records pays for threads. */
+enum { FD_THREADED_BLOCKS = 512 };
+
+/* Zeroed records, one for each block. The threads that will fill them touch them first. */
+void *fd_allocate_records(fdgpu_solver *solver, int count, size_t record_size);
+
 void fd_blocks_release(fd_blocks *blocks);
 
 #endif

@@ -9,6 +9,8 @@ enum { MOST_MISSES = 3 };
 /* Thirds can narrow a step by 1e-100 in this many rounds. */
 enum { MOST_ROUNDS = 210 };
 
+enum { PARTS = 32 };
+
 void fd_counts_start(const fd_group *group, fd_counts *counts)
 {
     fd_stairs_loosen(&counts->weighted, group->drift);
@@ -53,6 +55,48 @@ static void add_count(const fd_facts *facts, const fd_resolvent *result, double 
     count->blur = is_sound ? fd_greater(count->blur, blur) : INFINITY;
 }
 
+/* At each of `number` shifts, over the blocks from `first` to before `end`. */
+static void count_range(const fd_group *group, int first, int end, int number,
+                        const double complex *shifts, const fd_resolvent *results,
+                        level_count *found)
+{
+    for (int i = 0; i < number; i++) {
+        level_count own = {0};
+        for (int b = first; b < end; b++) {
+            const fd_facts *facts = fd_facts_in(group, b);
+            if (facts) {
+                add_count(facts, &results[(int64_t)b * number + i], shifts[i], &own);
+            }
+        }
+        found[i] = own;
+    }
+}
+
+/* Very many blocks are counted in parts, which do not depend on the number of threads. */
+static void count_blocks(const fd_group *group, int number, const double complex *shifts,
+                         const fd_resolvent *results, level_count *found)
+{
+    if (group->total < FD_THREADED_BLOCKS) {
+        count_range(group, 0, group->total, number, shifts, results, found);
+        return;
+    }
+    level_count parts[PARTS][FD_MOST_COUNTS];
+    const int64_t total = group->total;
+#pragma omp parallel for
+    for (int part = 0; part < PARTS; part++) {
+        count_range(group, (int)(total * part / PARTS), (int)(total * (part + 1) / PARTS), number,
+                    shifts, results, parts[part]);
+    }
+    for (int i = 0; i < number; i++) {
+        found[i] = (level_count){0};
+        for (int part = 0; part < PARTS; part++) {
+            found[i].weighted += parts[part][i].weighted;
+            found[i].plain += parts[part][i].plain;
+            found[i].blur = fd_greater(found[i].blur, parts[part][i].blur);
+        }
+    }
+}
+
 fdgpu_status fd_count_at(const fd_group *group, int number, const double *energies,
                          fd_counts *counts, double *blurs)
 {
@@ -64,13 +108,8 @@ fdgpu_status fd_count_at(const fd_group *group, int number, const double *energi
     FD_TRY(fd_progress(group->solver, "counting levels", 0));
     FD_TRY(
         fd_crew_resolve(group->crew, group->index, &(fd_pole_sum){number, shifts, NULL}, &results));
-    level_count found[FD_MOST_COUNTS] = {{0}};
-    for (int b = 0; b < group->total; b++) {
-        const fd_facts *facts = fd_facts_in(group, b);
-        for (int i = 0; facts && i < number; i++) {
-            add_count(facts, &results[(int64_t)b * number + i], shifts[i], &found[i]);
-        }
-    }
+    level_count found[FD_MOST_COUNTS];
+    count_blocks(group, number, shifts, results, found);
     for (int i = 0; i < number; i++) {
         if (found[i].blur < INFINITY) {
             fd_stairs_add(&counts->weighted, (double)found[i].weighted, energies[i], found[i].blur);

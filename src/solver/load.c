@@ -56,6 +56,18 @@ static void record(const fd_task *task, const fd_block *block, fd_loaded loaded,
     facts->drift = block->change * loaded.inverse_norm; /* Weyl's inequality */
 }
 
+static void record_range(const fd_crew *crew, const fd_task *task, const fd_loaded *loaded,
+                         int first, int end)
+{
+    const double u = roundoff(task->engine->shape.size);
+    for (int i = first; i < end; i++) {
+        const fd_block *block = &crew->blocks.items[crew->plan.order[task->first + i]];
+        if (block->share.index == 0) {
+            record(task, block, loaded[i], u, &crew->facts[block->index]);
+        }
+    }
+}
+
 static fdgpu_status load_task(fd_crew *crew, fd_task *task, fd_loaded *loaded)
 {
     const int *places = crew->plan.order + task->first;
@@ -71,13 +83,14 @@ static fdgpu_status load_task(fd_crew *crew, fd_task *task, fd_loaded *loaded)
     }
     FD_TRY(status);
     task->is_loaded = true;
-    const double u = roundoff(task->engine->shape.size);
-    for (int i = 0; i < task->count; i++) {
-        const fd_block *block = &crew->blocks.items[places[i]];
-        if (block->share.index == 0) {
-            record(task, block, loaded[i], u, &crew->facts[block->index]);
+    const int whole = task->count - task->count % FD_THREADED_BLOCKS;
+    if (whole > 0) {
+#pragma omp parallel for
+        for (int first = 0; first < whole; first += FD_THREADED_BLOCKS) {
+            record_range(crew, task, loaded, first, first + FD_THREADED_BLOCKS);
         }
     }
+    record_range(crew, task, loaded, whole, task->count);
     return FDGPU_OK;
 }
 
@@ -114,9 +127,8 @@ fdgpu_status fd_crew_load(fd_crew *crew, const fd_options *options)
             fd_allocate_zeroed(solver, crew->group_count, sizeof *crew->sums, "the groups");
     }
     free(crew->facts);
-    crew->facts = fd_allocate_zeroed(solver, crew->blocks.total, sizeof *crew->facts, "the blocks");
-    fd_loaded *loaded =
-        fd_allocate_zeroed(solver, crew->blocks.count, sizeof *loaded, "the blocks");
+    crew->facts = fd_allocate_records(solver, crew->blocks.total, sizeof *crew->facts);
+    fd_loaded *loaded = fd_allocate_records(solver, crew->blocks.count, sizeof *loaded);
     fdgpu_status status = FDGPU_ERROR_MEMORY;
     if (crew->sums && crew->facts && loaded) {
         status = fd_plan_update(&crew->team, options, &crew->blocks, &crew->plan);

@@ -171,8 +171,8 @@ static void check_faults(stack all)
 int main(void)
 {
     uint64_t seed = 3;
-    const int shapes[][2] = {{5, 203}, {3, 19}, {19, 2}};
-    for (int i = 0; i < 3; i++) {
+    const int shapes[][2] = {{5, 203}, {3, 19}, {19, 2}, {2, 1100}};
+    for (int i = 0; i < 4; i++) {
         const stack all = make_stack(shapes[i][0], shapes[i][1], &seed);
         test_case("%d blocks of size %d", all.count, all.size);
         check_threads(all);
