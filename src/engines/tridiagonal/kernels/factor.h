@@ -12,6 +12,7 @@
 #define FD_TRIDIAGONAL_FACTOR_H
 
 #include "engines/tridiagonal/kernels/check.h"
+#include "engines/tridiagonal/kernels/shuffle.h"
 
 /* The rows that share their loads. What they owe each other is subtracted one row at a time. */
 enum { REAL_GROUP = SPAN == 1 ? 4 : 8, COMPLEX_GROUP = SPAN == 8 ? 8 : 4 };
@@ -162,33 +163,43 @@ static void divide(const fd_pack_room *room, const double *k, double *x)
     }
 }
 
-/* A piece of columns at a time, which reads each cache line once. */
-FD_INLINE void reverse_entries(const fd_pack_room *room, const double *a, double *reversed,
-                               bool is_complex)
+/* Piece p of SPAN rows, from row i upwards, becomes a piece of as many from `to` upwards: their
+ * real parts, or their imaginary ones. */
+FD_INLINE void reverse_square(const fd_pack_room *room, const double *from, int64_t i, int64_t p,
+                              double sign, double *to)
 {
-    const int64_t last = room->shape.size - 1;
     const int64_t stride = room->shape.stride;
-    for (int64_t i = 0; SPAN > 1 && i <= last; i++) {
-        put_piece(reversed + i * stride, piece_of(i), no_entries(), is_complex);
+    vector square[DOUBLES];
+    UNROLLED
+    for (int k = 0; k < SPAN; k++) {
+        square[k] = i - k >= p * SPAN ? sign * *(const vector *)(from - k * stride) : (vector){0};
     }
-    for (int64_t left = 0; left <= last; left += SPAN) {
-        for (int64_t i = left; i <= last; i++) {
-            const double *from = a + i * stride + column_start(left, is_complex);
-            double *to = reversed + (last - left) * stride + column_start(last - i, is_complex);
-            UNROLLED
-            for (int j = 0; j < SPAN; j++) {
-                if (left + j <= i) {
-                    put_entry(to - j * stride, 0, conjugated(get_entry(from, j, is_complex)),
-                              is_complex);
-                }
-            }
+    if (SPAN > 1) {
+        transpose(square);
+    }
+    UNROLLED
+    for (int k = 0; k < SPAN; k++) {
+        if (p * SPAN + k < room->shape.size) {
+            *(vector *)(to - k * stride) = square[k];
         }
     }
 }
 
 static void reverse(const fd_pack_room *room, const double *a, double *reversed)
 {
-    EITHER(reverse_entries, room, a, reversed);
+    const fd_pack_shape shape = room->shape;
+    const int64_t last = shape.size - 1;
+    const int64_t width = fd_width(shape.is_complex);
+    for (int64_t q = 0; q <= piece_of(last); q++) {
+        const int64_t i = last - q * SPAN;
+        for (int64_t p = 0; p <= piece_of(i); p++) {
+            for (int part = 0; part < width; part++) {
+                reverse_square(
+                    room, a + i * shape.stride + (p * width + part) * DOUBLES, i, p, part ? -1 : 1,
+                    reversed + (last - p * SPAN) * shape.stride + (q * width + part) * DOUBLES);
+            }
+        }
+    }
 }
 
 FD_INLINE void multiply_probe(const fd_pack_room *room, const double *k, double *y, bool is_complex)

@@ -3,36 +3,7 @@
 #ifndef FD_TRIDIAGONAL_TRANSFER_H
 #define FD_TRIDIAGONAL_TRANSFER_H
 
-#include "engines/tridiagonal/kernels/vector.h"
-
-/* The even places of a and then of b, or the odd ones. */
-FD_INLINE vector alternate(vector a, vector b, int o)
-{
-#if DOUBLES == 8
-    return (vector){a[o], a[2 + o], a[4 + o], a[6 + o], b[o], b[2 + o], b[4 + o], b[6 + o]};
-#elif DOUBLES == 4
-    return (vector){a[o], a[2 + o], b[o], b[2 + o]};
-#else
-    return (vector){a[o], b[o]};
-#endif
-}
-
-FD_INLINE void transpose(vector *square)
-{
-    UNROLLED
-    for (int round = 0; round < DOUBLES / 4 + 1; round++) {
-        vector next[DOUBLES];
-        UNROLLED
-        for (int k = 0; k < DOUBLES; k++) {
-            const int pair = 2 * k % DOUBLES;
-            next[k] = alternate(square[pair], square[pair + 1], 2 * k / DOUBLES);
-        }
-        UNROLLED
-        for (int k = 0; k < DOUBLES; k++) {
-            square[k] = next[k];
-        }
-    }
-}
+#include "engines/tridiagonal/kernels/shuffle.h"
 
 /* Transposes DOUBLES runs of so many doubles into as many vectors, or back. The last square
  * overlaps the one before. */
@@ -97,24 +68,6 @@ FD_INLINE void move_together(const fd_pack_room *room, double *const *values, do
     if (!is_read) {
         write_runs(values, n * n * fd_width(is_complex), (vector *)whole);
     }
-}
-
-FD_INLINE vector backwards(vector a)
-{
-    return exchanged(a, DOUBLES - 1);
-}
-
-/* The first half of the pairs (a_k, b_k), or the second. */
-FD_INLINE vector paired(vector a, vector b, int half)
-{
-    const int h = half * DOUBLES / 2;
-#if DOUBLES == 8
-    return (vector){a[h], b[h], a[h + 1], b[h + 1], a[h + 2], b[h + 2], a[h + 3], b[h + 3]};
-#elif DOUBLES == 4
-    return (vector){a[h], b[h], a[h + 1], b[h + 1]};
-#else
-    return (vector){a[h], b[h]};
-#endif
 }
 
 /* A piece from the caller's column, which has it backwards from `start` on; and to it. */
