@@ -164,7 +164,34 @@ static void sum_sparse(const fdgpu_matrix *matrix, column_sums sums)
     }
 }
 
-/* The largest |a_ij - conj(a_ji)|^2 of a full dense matrix. */
+/* The largest |a_ij - conj(a_ji)|^2 of a full sparse matrix. The mirror images in a line are asked
+ * for in order, so `passed` counts the entries that each line is done with.
+ */
+static double sparse_asymmetry(const fdgpu_matrix *matrix, double *passed)
+{
+    double worst = 0;
+    memset(passed, 0, (size_t)matrix->size * sizeof *passed);
+    for (int64_t line = 0; line < matrix->size; line++) {
+        const int64_t last = fd_first_entry(matrix, line + 1);
+        for (int64_t k = fd_first_entry(matrix, line); k < last; k++) {
+            const int64_t index = fd_entry_index(matrix, k);
+            const int64_t first = fd_first_entry(matrix, index);
+            const int64_t end = fd_first_entry(matrix, index + 1);
+            int64_t at = first + (int64_t)passed[index];
+            while (at < end && fd_entry_index(matrix, at) < line) {
+                at++;
+            }
+            const bool has_image = at < end && fd_entry_index(matrix, at) == line;
+            const double square = square_of(fd_stored_value(matrix, k) -
+                                            (has_image ? conj(fd_stored_value(matrix, at)) : 0));
+            passed[index] = (double)(at - first + has_image);
+            worst = square > worst ? square : worst;
+        }
+    }
+    return worst;
+}
+
+/* Likewise of a full dense matrix. */
 static double dense_asymmetry(fd_view a)
 {
     enum { TILE = 32 };
@@ -288,12 +315,12 @@ fdgpu_status fd_matrix_measure(fdgpu_solver *solver, const fdgpu_matrix *matrix,
         (is_dense ? sum_dense : sum_sparse)(matrix, sums);
     }
     const double reached = sum_up(matrix, sums, measures, &asymmetry_size);
+    if (matrix->triangle == FDGPU_FULL && !(is_small && is_dense)) {
+        asymmetry_size = sqrt(is_dense ? dense_asymmetry(fd_matrix_view(matrix))
+                                       : sparse_asymmetry(matrix, room));
+    }
     if (!is_small) {
         free(room);
-    }
-
-    if (matrix->triangle == FDGPU_FULL && !(is_small && is_dense)) {
-        asymmetry_size = is_dense ? sqrt(dense_asymmetry(fd_matrix_view(matrix))) : INFINITY;
     }
     if (!(asymmetry_size <= FD_ASYMMETRY_OF_ROUNDING * reached)) {
         FD_TRY(inspect(solver, matrix, name, &asymmetry_size));

@@ -91,8 +91,8 @@ static void check_host(bench *on)
         const int64_t width = fd_width(variant);
         force_blocking(on->device, (fd_band_blocking){8 / width, 6});
         check_around(on, 96, variant, 3);
-        force_blocking(on->device, (fd_band_blocking){16 / width, 4});
-        check_around(on, 128 / width, variant, 0);
+        force_blocking(on->device, (fd_band_blocking){16 / width, 3});
+        check_around(on, 192 / width, variant, 0);
         force_blocking(on->device, (fd_band_blocking){8 / width, 4});
         check(on, 150, variant, BLOCK_DIAGONAL, 2);
         omp_set_num_threads(3);

@@ -50,12 +50,23 @@ FD_WIDE __attribute__((flatten)) static void run_narrow(const check *task)
     }
 }
 
+FD_WIDE __attribute__((flatten)) static void run_wide(const check *task)
+{
+    if (task->swept.matrix.is_complex) {
+        run_at(*task, FD_WIDE_BAND / 2, true);
+    } else {
+        run_at(*task, FD_WIDE_BAND, false);
+    }
+}
+
 static void run(check task)
 {
     const int64_t b = task.swept.couplings.rows;
     const bool is_complex = task.swept.matrix.is_complex;
     if (b * fd_width(is_complex) == FD_NARROW_BAND && fd_has_wide_vectors()) {
         run_narrow(&task);
+    } else if (b * fd_width(is_complex) == FD_WIDE_BAND && fd_has_wide_vectors()) {
+        run_wide(&task);
     } else {
         run_at(task, b, is_complex);
     }

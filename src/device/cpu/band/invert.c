@@ -141,14 +141,16 @@ FD_INLINE void invert_block(const fd_swept *swept, int64_t member, int64_t k, in
     }
 }
 
-/* With the sizes as constants the loops unroll. */
-FD_WIDE __attribute__((flatten)) static void invert_narrow(const fd_swept *swept, int64_t member,
-                                                           int64_t k)
+/* With the sizes as constants the loops unroll. These are the real bands and the complex ones. */
+FD_WIDE __attribute__((flatten)) static void invert_square(const fd_swept *swept, int64_t member,
+                                                           int64_t k, int64_t rows)
 {
-    if (swept->matrix.is_complex) {
-        invert_block(swept, member, k, FD_NARROW_BAND / 2, FD_NARROW_BAND / 2);
-    } else {
+    if (rows == FD_WIDE_BAND) {
+        invert_block(swept, member, k, FD_WIDE_BAND, FD_WIDE_BAND);
+    } else if (rows == FD_NARROW_BAND) {
         invert_block(swept, member, k, FD_NARROW_BAND, FD_NARROW_BAND);
+    } else {
+        invert_block(swept, member, k, FD_NARROW_BAND / 2, FD_NARROW_BAND / 2);
     }
 }
 
@@ -167,8 +169,9 @@ void fd_cpu_invert_blocks(fd_device *device, int count, fd_swept swept, int64_t 
     for (int64_t member = 0; member < count; member++) {
         if (!fd_has_wide_vectors()) {
             invert_block(&swept, member, k, rows, columns);
-        } else if (rows == columns && rows * fd_width(swept.matrix.is_complex) == FD_NARROW_BAND) {
-            invert_narrow(&swept, member, k);
+        } else if (rows == columns &&
+                   (rows == FD_WIDE_BAND || rows == FD_NARROW_BAND || rows == FD_NARROW_BAND / 2)) {
+            invert_square(&swept, member, k, rows);
         } else {
             invert_any(&swept, member, k, rows, columns);
         }

@@ -3,9 +3,9 @@
  *
  *     A_ij -= [V W]_i [W V]_j^H,    Y_j^H += Z_i^H A_ij,    Y_i^H += Z_j^H A_ij^H.
  *
- * Each thread takes a run of tiles, column by column. The runs hardly move from one pass to the
- * next, so the matrix stays in the same caches. A thread packs V and W for itself and adds to a Y
- * of its own, so that none waits for another or writes what another reads. */
+ * Each thread takes a run of tiles, a few columns at a time. The runs hardly move from one pass to
+ * the next, so the matrix stays in the same caches. A thread packs V and W for itself and adds to a
+ * Y of its own, so that none waits for another or writes what another reads. */
 #include <omp.h>
 #include <string.h>
 
@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     fd_view yh;
     fd_view left;  /* -[V W], one tile's rows after another's, side by side */
-    fd_view right; /* [W V]^H for one column of tiles */
+    fd_view right; /* [W V]^H for the columns of tiles in hand, side by side */
 } own_part;
 
 static int64_t tile_count(int64_t size, bool is_complex)
@@ -31,7 +31,7 @@ static int64_t tile_count(int64_t size, bool is_complex)
 
 static int64_t own_doubles(int64_t size, int64_t vectors, bool is_complex)
 {
-    return (3 * tile_count(size, is_complex) + 2) * FD_TILE_HEIGHT * vectors;
+    return (3 * tile_count(size, is_complex) + 2 * (int64_t)FD_ABREAST) * FD_TILE_HEIGHT * vectors;
 }
 
 /* With more threads than this, packing and summing would take over. */
@@ -57,9 +57,10 @@ static own_part part_of(const pass *p, fd_view scratch, int thread)
     const int64_t tiles = tile_count(p->a.rows, is_complex);
     const int64_t block = tiles * FD_TILE_HEIGHT * vector_count(p);
     double *start = scratch.data + thread * own_doubles(p->a.rows, vector_count(p), is_complex);
-    return (own_part){fd_packed_view(start, p->zh.rows, p->a.rows, is_complex),
-                      fd_packed_view(start + block, p->side, tiles * 2 * p->vh.rows, is_complex),
-                      fd_packed_view(start + 3 * block, 2 * p->vh.rows, p->side, is_complex)};
+    return (own_part){
+        fd_packed_view(start, p->zh.rows, p->a.rows, is_complex),
+        fd_packed_view(start + block, p->side, tiles * 2 * p->vh.rows, is_complex),
+        fd_packed_view(start + 3 * block, 2 * p->vh.rows, FD_ABREAST * p->side, is_complex)};
 }
 
 static int64_t tile_side(const pass *p, int64_t tile)
@@ -75,6 +76,12 @@ static fd_view columns_of_tile(const pass *p, fd_view a, int64_t tile)
 static fd_view left_of_tile(const pass *p, const own_part *own, int64_t tile)
 {
     return fd_subview(own->left, 0, tile * own->right.rows, tile_side(p, tile), own->right.rows);
+}
+
+static fd_view right_of_tile(const pass *p, const own_part *own, int64_t tile)
+{
+    return fd_subview(own->right, 0, tile % FD_ABREAST * p->side, own->right.rows,
+                      tile_side(p, tile));
 }
 
 static void clear_packed(fd_view a)
@@ -104,7 +111,7 @@ static void pack_right(const pass *p, const own_part *own, int64_t tile)
     const int64_t b = p->vh.rows;
     for (int64_t half = 0; half < 2; half++) {
         fd_tile_adjoint(-1, fd_subview(left, 0, half * b, left.rows, b),
-                        fd_subview(own->right, b - half * b, 0, b, left.rows));
+                        fd_subview(right_of_tile(p, own, tile), b - half * b, 0, b, left.rows));
     }
 }
 
@@ -132,7 +139,7 @@ static void finish_diagonal_tile(fd_view tile, fd_view left, fd_view right)
 static void pass_tile(const pass *p, const own_part *own, int64_t i, int64_t j)
 {
     const fd_view left = left_of_tile(p, own, i);
-    const fd_view right = fd_subview(own->right, 0, 0, own->right.rows, tile_side(p, j));
+    const fd_view right = right_of_tile(p, own, j);
     const fd_view tile = fd_subview(p->a, i * p->side, j * p->side, left.rows, right.columns);
     if (i == j) {
         finish_diagonal_tile(tile, left, right);
@@ -152,18 +159,26 @@ static void pass_tile(const pass *p, const own_part *own, int64_t i, int64_t j)
     fd_tile_product(1, &z_i, FD_PLAIN, &tile, true, &y_j);
 }
 
-/* The tiles of column j from `first` to before `end`. */
-static void pass_column(const pass *p, const own_part *own, int64_t j, int64_t first, int64_t end,
-                        bool is_packed)
+/* In each of the columns from j on, the tiles from `first` to before `end`. */
+static void pass_columns(const pass *p, const own_part *own, int64_t j, const int64_t *first,
+                         const int64_t *end, bool *is_packed)
 {
-    if (p->vh.rows > 0) {
-        for (int64_t i = j; !is_packed && i * p->side < p->a.rows; i++) {
-            pack_left(p, own, i);
+    const int64_t tiles = tile_count(p->a.rows, p->a.is_complex);
+    for (int k = 0; k < FD_ABREAST && p->vh.rows > 0; k++) {
+        if (first[k] < end[k]) {
+            for (int64_t i = j + k; !*is_packed && i < tiles; i++) {
+                pack_left(p, own, i);
+            }
+            *is_packed = true;
+            pack_right(p, own, j + k);
         }
-        pack_right(p, own, j);
     }
-    for (int64_t i = first; i < end; i++) {
-        pass_tile(p, own, i, j);
+    for (int64_t i = j; i < tiles; i++) {
+        for (int k = 0; k < FD_ABREAST; k++) {
+            if (first[k] <= i && i < end[k]) {
+                pass_tile(p, own, i, j + k);
+            }
+        }
     }
 }
 
@@ -186,14 +201,15 @@ static void pass_run(const pass *p, const own_part *own, int thread, int threads
     int64_t before = 0;
     bool is_packed = false;
     clear_packed(fd_subview(own->yh, 0, 0, own->yh.rows, own->yh.rows > 0 ? size : 0));
-    for (int64_t j = 0; j * p->side < size; j++) {
-        const int64_t first = tile_from(p, j, total * thread / threads - before);
-        const int64_t end = tile_from(p, j, total * (thread + 1) / threads - before);
-        if (first < end) {
-            pass_column(p, own, j, first, end, is_packed);
-            is_packed = true;
+    for (int64_t j = 0; j * p->side < size; j += FD_ABREAST) {
+        int64_t first[FD_ABREAST] = {0};
+        int64_t end[FD_ABREAST] = {0};
+        for (int64_t k = 0; k < FD_ABREAST && (j + k) * p->side < size; k++) {
+            first[k] = tile_from(p, j + k, total * thread / threads - before);
+            end[k] = tile_from(p, j + k, total * (thread + 1) / threads - before);
+            before += tile_side(p, j + k) * (size - (j + k) * p->side);
         }
-        before += tile_side(p, j) * (size - j * p->side);
+        pass_columns(p, own, j, first, end, &is_packed);
     }
 }
 

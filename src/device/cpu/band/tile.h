@@ -9,6 +9,11 @@
  * 18 kB for a square. */
 enum { FD_TILE_HEIGHT = 48 };
 
+/* Columns of tiles that a pass takes down together, so that the strips along the rows, which
+ * outgrow the second-level cache, are read less often. With a tile of vectors on Skylake, three
+ * were up to a sixth faster than one, and six no faster than three. */
+enum { FD_ABREAST = 3 };
+
 /* C = alpha A op(B), plus C if `accumulate` */
 typedef void fd_tile_routine(double alpha, const fd_view *a, fd_op op_b, const fd_view *b,
                              bool accumulate, const fd_view *c);

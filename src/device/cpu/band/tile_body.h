@@ -107,6 +107,9 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
 #pragma GCC unroll 3
         for (int64_t i = 0; i < shape.tall; i++) {
             column[i] = load_lanes(a + i * LANES, shape);
+            if (LANES == 8 && shape.tall == TALL) { /* such an A comes from the second level */
+                __builtin_prefetch(a + i * LANES + 4 * p->a_step);
+            }
         }
 #pragma GCC unroll 8
         for (int j = 0; j < shape.wide; j++) {
