@@ -9,7 +9,7 @@
 enum { MOST_THREADS_FED = 4, WIDE_BAND_FROM = 2500, ALWAYS_WIDE_FROM = 8000 };
 
 /* With AVX-512 it fills only one vector. On Skylake the wide band drew level at these sizes. */
-enum { ONE_VECTOR_REAL_UP_TO = 1800, ONE_VECTOR_COMPLEX_UP_TO = 600 };
+enum { ONE_VECTOR_REAL_UP_TO = 2500, ONE_VECTOR_COMPLEX_UP_TO = 600 };
 
 /* Longer groups read the thin factor less often, but pad the reflectors with more zeros. Four
  * narrow blocks were the fastest at N = 1000, and a tile's height of vectors at 2000 and 4000. */

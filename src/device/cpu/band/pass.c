@@ -14,12 +14,14 @@
 
 typedef struct {
     fd_view a, vh, wh, zh;
-    int64_t side; /* of a tile */
+    int64_t side;    /* of a tile */
+    bool is_upright; /* Y_i += A_ij Z_j instead, where Z^H is lower than a register block */
 } pass;
 
 /* What one thread writes besides its tiles. */
 typedef struct {
     fd_view yh;
+    fd_view y;     /* those upright sums, one tile's rows after another's, side by side */
     fd_view left;  /* -[V W], one tile's rows after another's, side by side */
     fd_view right; /* [W V]^H for the columns of tiles in hand, side by side */
 } own_part;
@@ -31,7 +33,7 @@ static int64_t tile_count(int64_t size, bool is_complex)
 
 static int64_t own_doubles(int64_t size, int64_t vectors, bool is_complex)
 {
-    return (3 * tile_count(size, is_complex) + 2 * (int64_t)FD_ABREAST) * FD_TILE_HEIGHT * vectors;
+    return (4 * tile_count(size, is_complex) + 2 * (int64_t)FD_ABREAST) * FD_TILE_HEIGHT * vectors;
 }
 
 /* With more threads than this, packing and summing would take over. */
@@ -59,8 +61,9 @@ static own_part part_of(const pass *p, fd_view scratch, int thread)
     double *start = scratch.data + thread * own_doubles(p->a.rows, vector_count(p), is_complex);
     return (own_part){
         fd_packed_view(start, p->zh.rows, p->a.rows, is_complex),
-        fd_packed_view(start + block, p->side, tiles * 2 * p->vh.rows, is_complex),
-        fd_packed_view(start + 3 * block, 2 * p->vh.rows, FD_ABREAST * p->side, is_complex)};
+        fd_packed_view(start + block, p->side, tiles * p->zh.rows, is_complex),
+        fd_packed_view(start + 2 * block, p->side, tiles * 2 * p->vh.rows, is_complex),
+        fd_packed_view(start + 4 * block, 2 * p->vh.rows, FD_ABREAST * p->side, is_complex)};
 }
 
 static int64_t tile_side(const pass *p, int64_t tile)
@@ -76,6 +79,11 @@ static fd_view columns_of_tile(const pass *p, fd_view a, int64_t tile)
 static fd_view left_of_tile(const pass *p, const own_part *own, int64_t tile)
 {
     return fd_subview(own->left, 0, tile * own->right.rows, tile_side(p, tile), own->right.rows);
+}
+
+static fd_view sums_of_tile(const pass *p, const own_part *own, int64_t tile)
+{
+    return fd_subview(own->y, 0, tile * p->zh.rows, tile_side(p, tile), p->zh.rows);
 }
 
 static fd_view right_of_tile(const pass *p, const own_part *own, int64_t tile)
@@ -149,8 +157,11 @@ static void pass_tile(const pass *p, const own_part *own, int64_t i, int64_t j)
     if (p->zh.rows == 0) {
         return;
     }
-    if (i != j) {
-        const fd_view z_j = columns_of_tile(p, p->zh, j);
+    const fd_view z_j = columns_of_tile(p, p->zh, j);
+    if (i != j && p->is_upright) {
+        const fd_view y_i = sums_of_tile(p, own, i);
+        fd_tile_product(1, &tile, FD_ADJOINT, &z_j, true, &y_i);
+    } else if (i != j) {
         const fd_view y_i = columns_of_tile(p, own->yh, i);
         fd_tile_product(1, &z_j, FD_ADJOINT, &tile, true, &y_i);
     }
@@ -193,6 +204,19 @@ static int64_t tile_from(const pass *p, int64_t j, int64_t entries)
     return entries <= 0 ? j : fd_least(tiles, j + (entries + whole / 2) / whole);
 }
 
+static void add_upright_sums(const pass *p, const own_part *own)
+{
+    for (int64_t i = 1; i * p->side < p->a.rows; i++) {
+        const fd_view yh = columns_of_tile(p, own->yh, i);
+        const fd_view turned = fd_packed_view(own->right.data, yh.rows, yh.columns, yh.is_complex);
+        fd_tile_adjoint(1, sums_of_tile(p, own, i), turned);
+#pragma omp simd
+        for (int64_t k = 0; k < yh.rows * yh.columns * fd_width(yh.is_complex); k++) {
+            yh.data[k] += turned.data[k];
+        }
+    }
+}
+
 static void pass_run(const pass *p, const own_part *own, int thread, int threads)
 {
     const int64_t size = p->a.rows;
@@ -201,6 +225,9 @@ static void pass_run(const pass *p, const own_part *own, int thread, int threads
     int64_t before = 0;
     bool is_packed = false;
     clear_packed(fd_subview(own->yh, 0, 0, own->yh.rows, own->yh.rows > 0 ? size : 0));
+    if (p->is_upright) {
+        clear_packed(own->y);
+    }
     for (int64_t j = 0; j * p->side < size; j += FD_ABREAST) {
         int64_t first[FD_ABREAST] = {0};
         int64_t end[FD_ABREAST] = {0};
@@ -210,6 +237,9 @@ static void pass_run(const pass *p, const own_part *own, int thread, int threads
             before += tile_side(p, j + k) * (size - (j + k) * p->side);
         }
         pass_columns(p, own, j, first, end, &is_packed);
+    }
+    if (p->is_upright) {
+        add_upright_sums(p, own);
     }
 }
 
@@ -246,7 +276,9 @@ void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
                                 fd_view yh, fd_view scratch)
 {
     (void)device;
-    const pass p = {a, vh, wh, zh, FD_TILE_HEIGHT / fd_width(a.is_complex)};
+    const int64_t width = fd_width(a.is_complex);
+    const bool is_upright = fd_tile_lanes() == 8 && zh.rows > 0 && zh.rows * width <= FD_WIDE_BAND;
+    const pass p = {a, vh, wh, zh, FD_TILE_HEIGHT / width, is_upright};
     const int threads = team_size(&p, scratch);
 #pragma omp parallel for schedule(static) if (threads > 1)
     for (int thread = 0; thread < threads; thread++) {
