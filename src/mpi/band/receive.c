@@ -56,11 +56,10 @@ static fdgpu_status average(const fd_spread *spread, const fd_piece *piece, fd_v
         const int64_t column = fd_global_index(deals[FD_COLUMNS], j);
         const int64_t below = fd_owned_before(deals[FD_ROWS], column + 1);
         const int64_t first = fd_owned_before(deals[FD_ROWS], column);
-        if (!a.is_complex && is_in_order(fd_entry(a, first, j), fd_entry(mirror, first, j),
-                                         a.rows - first, largest)) {
-            continue;
-        }
-        for (int64_t i = first; i < a.rows; i++) {
+        const bool is_done =
+            !a.is_complex &&
+            is_in_order(fd_entry(a, below, j), fd_entry(mirror, below, j), a.rows - below, largest);
+        for (int64_t i = first; i < (is_done ? below : a.rows); i++) {
             const double complex lower = fd_get(a, i, j);
             const double complex upper = i < below ? conj(lower) : fd_get(mirror, i, j);
             const double square = square_of(lower);
@@ -112,26 +111,18 @@ static fdgpu_status take_hermitian_part(const fd_spread *spread, const fd_piece 
 
 static fdgpu_status read_matrix(fd_spread *spread, const fd_piece *piece, fd_view a)
 {
-    fdgpu_solver *solver = spread->base.solver;
-    const fd_ranks *ranks = &spread->grid.all;
-    const fdgpu_triangle triangle = piece->matrix.triangle;
     fd_view spare = {0};
-    fdgpu_status status = FDGPU_OK;
     if (!fd_piece_is_dense(piece)) {
         fd_core->zero(a);
     }
-    if (triangle != FDGPU_UPPER) {
-        const fd_cyclic lower = fd_grid_cyclic(&spread->grid, a);
-        FD_TRY(fd_piece_read(solver, ranks, piece, fd_part_of(FDGPU_LOWER), &lower));
-    }
-    if (triangle == FDGPU_FULL) {
+    if (piece->matrix.triangle == FDGPU_FULL) {
         FD_TRY(fd_spread_reserve_matrix(spread, piece->name, &spare));
     }
-    const fd_view mirror = triangle == FDGPU_FULL ? spare : a;
-    if (triangle != FDGPU_LOWER) {
-        const fd_cyclic upper = fd_cyclic_adjoint(fd_grid_cyclic(&spread->grid, mirror));
-        status = fd_piece_read(solver, ranks, piece, fd_part_of(FDGPU_UPPER), &upper);
-    }
+    const fd_view mirror = spare.data ? spare : a;
+    const fd_cyclic targets[] = {fd_grid_cyclic(&spread->grid, a),
+                                 fd_grid_cyclic(&spread->grid, mirror)};
+    fdgpu_status status = fd_piece_read_hermitian(spread->base.solver, &spread->grid.all, piece,
+                                                  &targets[0], &targets[1]);
     if (status == FDGPU_OK) {
         status = take_hermitian_part(spread, piece, a, mirror);
     }

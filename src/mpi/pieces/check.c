@@ -109,10 +109,26 @@ static fdgpu_status check_columns(fdgpu_solver *solver, const fd_piece *piece, i
     return FDGPU_OK;
 }
 
+/* Whether the rest of a compressed column is in order, in a loop with no branch. */
+static bool has_good_rows(const fdgpu_mpi_matrix *a, const fd_cursor *line)
+{
+    const uint64_t first = a->triangle == FDGPU_LOWER ? (uint64_t)line->column : 0;
+    const uint64_t end = (uint64_t)(a->triangle == FDGPU_UPPER ? line->column + 1 : a->size);
+    bool is_good = true;
+    for (int64_t k = line->at; k < line->end; k++) {
+        is_good &= (uint64_t)fd_piece_index(a, a->rows, a->index_bytes, k) - first < end - first;
+    }
+    return is_good;
+}
+
 static fdgpu_status check_indices(fdgpu_solver *solver, const fd_piece *piece)
 {
     const fdgpu_mpi_matrix *a = &piece->matrix;
-    for (fd_cursor at = {.piece = piece}; fd_next_entry(&at);) {
+    fd_cursor at = {.piece = piece};
+    while (a->layout != FDGPU_MPI_COORDINATES && fd_next_line(&at) && has_good_rows(a, &at)) {
+        at.at = at.end;
+    }
+    while (fd_next_entry(&at)) {
         const bool is_inside =
             at.row >= 0 && at.row < a->size && at.column >= 0 && at.column < a->size;
         if (!is_inside || !fd_part_has(fd_part_of(a->triangle), at.row, at.column)) {

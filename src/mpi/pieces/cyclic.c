@@ -9,10 +9,6 @@
 /* Entries in a message beyond one column: with both buffers in the second-level cache. */
 enum { MESSAGE_ENTRIES = 1 << 14 };
 
-/* In an adjoint each entry of a column has its own cache line, which the processor does not
- * foresee. The line after it serves the next columns. */
-enum { DOUBLES_AHEAD = 8 };
-
 static fdgpu_status seat(fdgpu_solver *solver, int size, const fd_deal deals[2], const char *name,
                          const fd_seating *seating)
 {
@@ -114,7 +110,7 @@ static void copy_column(const stream *s, bool packs, bool is_complex, double *me
     const double sign = a->is_conjugate ? -1 : 1;
     for (int64_t i = 0; packs && i < count; i++) {
         const double *entry = column + rows[i].offset;
-        __builtin_prefetch(entry + DOUBLES_AHEAD, 0, 2);
+        __builtin_prefetch(entry + FD_DOUBLES_AHEAD, 0, 2);
         message[i << is_complex] = entry[0];
         if (is_complex) {
             message[2 * i + 1] = sign * entry[1];
@@ -122,7 +118,7 @@ static void copy_column(const stream *s, bool packs, bool is_complex, double *me
     }
     for (int64_t i = 0; !packs && i < count; i++) {
         double *entry = column + rows[i].offset;
-        __builtin_prefetch(entry + DOUBLES_AHEAD, 0, 2);
+        __builtin_prefetch(entry + FD_DOUBLES_AHEAD, 0, 2);
         entry[0] = message[i << is_complex];
         if (a->is_complex) {
             entry[1] = is_complex ? sign * message[2 * i + 1] : 0;

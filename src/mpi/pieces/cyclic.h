@@ -53,6 +53,10 @@ typedef struct {
     bool is_conjugate;
 } fd_cyclic;
 
+/* In an adjoint each entry of a column has its own cache line, which the processor does not
+ * foresee. The line after it serves the next columns. */
+enum { FD_DOUBLES_AHEAD = 8 };
+
 static inline fd_cyclic fd_cyclic_adjoint(fd_cyclic a)
 {
     return (fd_cyclic){.size = a.size,

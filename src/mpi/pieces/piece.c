@@ -1,22 +1,9 @@
 /* Walks over a piece. */
 #include "mpi/pieces/piece.h"
 
-static int64_t index_at(const void *indices, int bytes, int64_t at)
-{
-    return bytes == sizeof(int64_t) ? ((const int64_t *)indices)[at]
-                                    : ((const int32_t *)indices)[at];
-}
-
-/* Counted from 0. What is out of range stays so, and does not overflow. */
-static int64_t rebased(const fdgpu_mpi_matrix *matrix, const void *indices, int bytes, int64_t at)
-{
-    const int64_t index = index_at(indices, bytes, at);
-    return index < 0 ? -1 : index - matrix->index_base;
-}
-
 int64_t fd_piece_start(const fd_piece *piece, int64_t line)
 {
-    return rebased(&piece->matrix, piece->matrix.starts, piece->matrix.start_bytes, line);
+    return fd_piece_index(&piece->matrix, piece->matrix.starts, piece->matrix.start_bytes, line);
 }
 
 fd_cyclic fd_piece_cyclic(const fd_piece *piece)
@@ -64,26 +51,14 @@ static void open_line(fd_cursor *cursor)
     }
 }
 
-bool fd_next_entry(fd_cursor *cursor)
+bool fd_next_line(fd_cursor *cursor)
 {
-    const fdgpu_mpi_matrix *a = &cursor->piece->matrix;
     while (cursor->at == cursor->end) {
         if (cursor->line == line_count(cursor->piece)) {
             return false;
         }
         open_line(cursor);
     }
-    int64_t at = cursor->at++;
-    if (a->layout == FDGPU_MPI_BLOCK_CYCLIC) {
-        cursor->row = fd_global_index((fd_deal){a->row_block, a->grid_rows, a->grid_row}, at);
-        at += (cursor->line - 1) * a->leading_dimension;
-    } else {
-        cursor->row = rebased(a, a->rows, a->index_bytes, at);
-    }
-    if (a->layout == FDGPU_MPI_COORDINATES) {
-        cursor->column = rebased(a, a->columns, a->index_bytes, at);
-    }
-    cursor->value = a->values + at * fd_width(a->scalar == FDGPU_COMPLEX);
     return true;
 }
 

@@ -31,6 +31,16 @@ static inline bool fd_piece_is_complex(const fd_piece *piece)
     return fd_piece_exists(piece) && piece->matrix.scalar == FDGPU_COMPLEX;
 }
 
+/* An item of one of the index arrays, counted from 0. What is out of range stays so, and does not
+ * overflow. */
+static inline int64_t fd_piece_index(const fdgpu_mpi_matrix *matrix, const void *indices, int bytes,
+                                     int64_t at)
+{
+    const int64_t index =
+        bytes == sizeof(int64_t) ? ((const int64_t *)indices)[at] : ((const int32_t *)indices)[at];
+    return index < 0 ? -1 : index - matrix->index_base;
+}
+
 /* Of compressed columns: where a local one starts, counted from 0. */
 int64_t fd_piece_start(const fd_piece *piece, int64_t line);
 
@@ -49,11 +59,38 @@ typedef struct {
     int64_t at, end; /* of the entries of the one in hand */
 } fd_cursor;
 
-bool fd_next_entry(fd_cursor *cursor);
+/* Goes on to a line that has entries, if there is one. */
+bool fd_next_line(fd_cursor *cursor);
+
+static inline bool fd_next_entry(fd_cursor *cursor)
+{
+    const fdgpu_mpi_matrix *a = &cursor->piece->matrix;
+    if (cursor->at == cursor->end && !fd_next_line(cursor)) {
+        return false;
+    }
+    int64_t at = cursor->at++;
+    if (a->layout == FDGPU_MPI_BLOCK_CYCLIC) {
+        cursor->row = fd_global_index((fd_deal){a->row_block, a->grid_rows, a->grid_row}, at);
+        at += (cursor->line - 1) * a->leading_dimension;
+    } else {
+        cursor->row = fd_piece_index(a, a->rows, a->index_bytes, at);
+    }
+    if (a->layout == FDGPU_MPI_COORDINATES) {
+        cursor->column = fd_piece_index(a, a->columns, a->index_bytes, at);
+    }
+    cursor->value = a->values + at * fd_width(a->scalar == FDGPU_COMPLEX);
+    return true;
+}
 
 /* route.c. Copies the piece's entries in `part`. For a sparse piece, the target starts as zeros. */
 fdgpu_status fd_piece_read(fdgpu_solver *solver, const fd_ranks *ranks, const fd_piece *piece,
                            fd_part part, const fd_cyclic *target);
+
+/* The same for a whole piece: what lies above the diagonal goes, as its adjoint, below the diagonal
+ * of `mirror`. That differs from `lower` in its values alone, if at all. */
+fdgpu_status fd_piece_read_hermitian(fdgpu_solver *solver, const fd_ranks *ranks,
+                                     const fd_piece *piece, const fd_cyclic *lower,
+                                     const fd_cyclic *mirror);
 
 /* Fills the piece's entries in `part`. */
 fdgpu_status fd_piece_write(fdgpu_solver *solver, const fd_ranks *ranks, const fd_cyclic *source,
