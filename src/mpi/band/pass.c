@@ -7,11 +7,6 @@
 
 #include "mpi/band/spread.h"
 
-/* Columns of tiles that go down together, so that the strips along the rows, which outgrow the
- * second-level cache, are read less often. With a tile of vectors on Skylake, three were a sixth
- * faster than one, and six no faster than three. */
-enum { ABREAST = 3 };
-
 typedef struct {
     const fd_spread *spread;
     const fd_spread_reflection *waiting;
@@ -149,7 +144,8 @@ void fd_spread_pass(const fd_spread *spread, const fd_spread_reflection *waiting
     const int threads =
         (int)fd_least(fd_least(spread->threads, omp_get_max_threads()), (end - first) / 2 + 1);
     /* Each thread needs several turns for the shares to be even. */
-    const int64_t abreast = threads == 1 || (end - first) / threads / ABREAST >= 8 ? ABREAST : 1;
+    const int64_t abreast =
+        threads == 1 || (end - first) / threads / FD_ABREAST >= 8 ? FD_ABREAST : 1;
     clear(columns_of(mh[FD_COLUMNS], p.columns));
 #pragma omp parallel if (threads > 1)
     {
