@@ -7,6 +7,13 @@
 /* A sum of atomic charges is an integer to about this. */
 static const double WHOLE_NUMBER_SLACK = 1e-8;
 
+/* The band energy errs by up to the tolerance times the sum of |E| over the levels. An all-electron
+ * code has a sum of thousands of hartrees, and converges its energy to 1e-8: hence the first. The
+ * others serve where no set of poles reaches it, as for an open shell at the kT = 1e-8 that DFTB+
+ * passes for 0 K. Rounding then costs the occupations 1e-16 |H| / kT in any case. */
+static const double DEFAULT_TOLERANCES[] = {1e-12, 1e-10, 1e-8};
+enum { MOST_CONCESSIONS = sizeof DEFAULT_TOLERANCES / sizeof *DEFAULT_TOLERANCES - 1 };
+
 /* OMM and NTPoly fill the same number of levels in every block, with no smearing. */
 static bool is_purification(elsi_handle handle)
 {
@@ -101,7 +108,7 @@ static void attach(elsi_handle handle, MPI_Comm ranks)
         handle->solver = fd_elsi_solver(handle->routine, ranks);
         handle->solver_ranks = ranks;
         handle->matrices.solver_knows_s = false;
-        fd_elsi_apply_environment(handle->routine, handle->solver);
+        fd_elsi_apply_environment(handle);
     }
 }
 
@@ -116,11 +123,47 @@ static void check(elsi_handle handle, fdgpu_status status)
     fd_elsi_check(handle->routine, handle->solver, status);
 }
 
+static fdgpu_status attempt(elsi_handle handle, fdgpu_mpi_block block)
+{
+    fd_elsi_matrices *taken = &handle->matrices;
+    if (!handle->has_own_tolerance) {
+        check(handle, fdgpu_set_tolerance(handle->solver, DEFAULT_TOLERANCES[handle->concessions]));
+    }
+    const fdgpu_mpi_matrix s = fd_elsi_piece(handle, taken->overlap);
+    block.same_overlap = taken->overlap && taken->solver_knows_s;
+    block.overlap = taken->overlap && !block.same_overlap ? &s : NULL;
+    const fdgpu_status status =
+        fdgpu_mpi_solve_blocks(handle->solver, 1, &block, &handle->solution.result);
+    taken->solver_knows_s = status == FDGPU_OK;
+    return status;
+}
+
+/* A looser tolerance holds while kT does, so that a loop pays for the failed attempts once. */
+static void solve_within_reach(elsi_handle handle, fdgpu_mpi_block block)
+{
+    const double kT = handle->solution.kT;
+    const int before = handle->conceded_kT == kT ? handle->concessions : 0;
+    handle->concessions = before;
+    handle->conceded_kT = kT;
+    fdgpu_status status = attempt(handle, block);
+    while (status == FDGPU_ERROR_COVERAGE && !handle->has_own_tolerance &&
+           handle->concessions < MOST_CONCESSIONS) {
+        handle->concessions++;
+        status = attempt(handle, block);
+    }
+    check(handle, status);
+    if (handle->concessions > before) {
+        fd_elsi_warn(handle,
+                     "with levels at mu and a kT of only %g, the tolerance is %g instead of %g: a "
+                     "higher kT is more accurate, and faster",
+                     kT, DEFAULT_TOLERANCES[handle->concessions], DEFAULT_TOLERANCES[0]);
+    }
+}
+
 /* Solves this rank's block, together with the others that share its mu. */
 static void solve_block(elsi_handle handle, const double *ham, double *dm)
 {
     fd_elsi_solution *solution = &handle->solution;
-    fd_elsi_matrices *taken = &handle->matrices;
     MPI_Comm ranks = fd_elsi_block_ranks(handle);
     fdgpu_mpi_block block = FDGPU_MPI_BLOCK_INIT;
     double electrons = handle->electrons;
@@ -139,16 +182,12 @@ static void solve_block(elsi_handle handle, const double *ham, double *dm)
     check(handle, fdgpu_set_temperature(solver, solution->kT));
     check(handle, fdgpu_set_spin_degeneracy(solver, solution->degeneracy));
     check(handle, fdgpu_set_electrons(solver, electrons));
-    check(handle, fdgpu_set_overlap_cutoff(solver, taken->cutoff));
+    check(handle, fdgpu_set_overlap_cutoff(solver, handle->matrices.cutoff));
 
-    fdgpu_mpi_matrix h = fd_elsi_piece(handle, ham), s = fd_elsi_piece(handle, taken->overlap);
-    fdgpu_mpi_matrix p = fd_elsi_piece(handle, dm);
+    fdgpu_mpi_matrix h = fd_elsi_piece(handle, ham), p = fd_elsi_piece(handle, dm);
     block.hamiltonian = &h;
     block.density = &p;
-    block.same_overlap = taken->overlap && taken->solver_knows_s;
-    block.overlap = taken->overlap && !block.same_overlap ? &s : NULL;
-    check(handle, fdgpu_mpi_solve_blocks(solver, 1, &block, &solution->result));
-    taken->solver_knows_s = true;
+    solve_within_reach(handle, block);
 }
 
 static double total_band_energy(elsi_handle handle)

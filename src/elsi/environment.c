@@ -4,10 +4,6 @@
 
 #include "handle.h"
 
-/* The band energy errs by up to the tolerance times the sum of |E| over the levels. An all-electron
- * code has a sum of thousands of hartrees, and converges its energy to 1e-8. */
-static const double DEFAULT_TOLERANCE = 1e-12;
-
 const char *const FD_ENGINE_NAMES[] = {"auto", "lu", "band", "sparse", NULL};
 const char *const FD_DEVICE_NAMES[] = {"auto", "cpu", "cuda", NULL};
 
@@ -35,14 +31,16 @@ int fd_elsi_output_level(elsi_handle handle)
     return place > 0 ? place - 1 : handle->output_level;
 }
 
-void fd_elsi_apply_environment(const char *routine, fdgpu_solver *solver)
+void fd_elsi_apply_environment(elsi_handle handle)
 {
-    const char *text = getenv("FDGPU_TOLERANCE");
-    double tolerance = DEFAULT_TOLERANCE;
-    if (text && *text && !fd_elsi_parse_real(text, &tolerance)) {
+    const char *routine = handle->routine, *text = getenv("FDGPU_TOLERANCE");
+    fdgpu_solver *solver = handle->solver;
+    double tolerance = 0;
+    handle->has_own_tolerance = text && *text;
+    if (handle->has_own_tolerance && !fd_elsi_parse_real(text, &tolerance)) {
         fd_elsi_stop(routine, "FDGPU_TOLERANCE is \"%s\", and must be a number such as 1e-8", text);
     }
-    if (fdgpu_set_tolerance(solver, tolerance) != FDGPU_OK) {
+    if (handle->has_own_tolerance && fdgpu_set_tolerance(solver, tolerance) != FDGPU_OK) {
         fd_elsi_stop(routine, "FDGPU_TOLERANCE: %s", fdgpu_message(solver));
     }
     const int engine = choice(routine, "FDGPU_ENGINE", FD_ENGINE_NAMES, "auto, lu, band or sparse");

@@ -73,7 +73,10 @@ struct fdgpu_elsi {
     bool has_noted_smearing;
 
     fdgpu_solver *solver;
-    MPI_Comm solver_ranks; /* those that `solver` is attached to */
+    MPI_Comm solver_ranks;  /* those that `solver` is attached to */
+    bool has_own_tolerance; /* from the environment */
+    int concessions;        /* how often the default tolerance was loosened for `conceded_kT` */
+    double conceded_kT;
     fd_elsi_matrices matrices;
     fd_elsi_solution solution;
     int dropped;
@@ -108,7 +111,7 @@ int fd_elsi_count_dropped(elsi_handle handle);
 
 /* environment.c: the tolerance, engine, device and output level. */
 int fd_elsi_output_level(elsi_handle handle);
-void fd_elsi_apply_environment(const char *routine, fdgpu_solver *solver);
+void fd_elsi_apply_environment(elsi_handle handle);
 extern const char *const FD_ENGINE_NAMES[], *const FD_DEVICE_NAMES[];
 
 /* input.c: a finite number as C or Fortran writes it, with nothing after it. */

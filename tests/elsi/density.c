@@ -200,6 +200,29 @@ static void unit_overlap_and_degeneracy(void)
     free_pencil(problem);
 }
 
+/* DFTB+ passes kT = 1e-8 for 0 K. The levels then fill in order, and the last takes what is left.
+ */
+static void open_shell_near_zero_kelvin(layout where, pencil problem)
+{
+    test_case("an open shell at kT = 1e-8");
+    elsi_handle handle = open_handle(where, ELPA, SIZE, ELECTRONS);
+    set_broadening(handle, plain(FERMI, WIDTH));
+    check_solve(handle, where, problem, plain(FERMI, WIDTH));
+
+    double f[SIZE], band = 0, energy = 0;
+    for (int i = 0; i < SIZE; i++) {
+        f[i] = fmin(2, fmax(0, ELECTRONS - 2 * i));
+        band += f[i] * problem.exact.levels[i];
+    }
+    const square expected = spectral_sum(problem.exact, f);
+    set_broadening(handle, plain(FERMI, 1e-8));
+    check_values(where, solve_density(handle, where, problem.h, problem.s, &energy), expected,
+                 1e-6);
+    CHECK_NEAR(energy, band, 1e-6);
+    free(expected.at);
+    c_elsi_finalize(handle);
+}
+
 /* The groups after the first declare arrays, but have not filled them. */
 static void pole_groups_get_copies(pencil problem, int holders)
 {
@@ -265,6 +288,7 @@ int main(int argc, char **argv)
     const pencil problem = random_pencil(10, SIZE, false, false);
     const layout where = make_layout(MPI_COMM_WORLD, DENSE, problem, 0);
     smearing_follows_the_solver(where, problem);
+    open_shell_near_zero_kelvin(where, problem);
     pole_groups_get_copies(problem, count_of(MPI_COMM_WORLD) % 2 == 0 ? 2 : 1);
     free_layout(where);
     free_pencil(problem);
