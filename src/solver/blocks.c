@@ -236,11 +236,13 @@ static fdgpu_status make_room(fdgpu_solver *solver, int count, int total, bool i
     if (count != blocks->count || total != blocks->total ||
         is_replicated != blocks->is_replicated) {
         fd_blocks_release(blocks);
-        fd_block *items = fd_allocate_records(solver, count, sizeof *items);
-        if (!items) {
+        blocks->items = fd_allocate_records(solver, count, sizeof *blocks->items);
+        if (!blocks->items) {
             return FDGPU_ERROR_MEMORY;
         }
-        *blocks = (fd_blocks){count, items, total, is_replicated};
+        blocks->count = count;
+        blocks->total = total;
+        blocks->is_replicated = is_replicated;
     }
     return FDGPU_OK;
 }

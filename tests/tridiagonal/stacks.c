@@ -117,7 +117,7 @@ static void check_threads(stack all)
 static void check_overlaps(stack all, uint64_t *seed)
 {
     fdgpu_solver *solver = solver_for(all, 2);
-    const int distinct[] = {1, all.count - 1, all.count - 2, 3, all.count, all.count};
+    const int distinct[] = {1, 18, 17, 3, 19, 19};
     for (int round = 0; round < 6; round++) {
         test_case("%d blocks of size %d, round %d", all.count, all.size, round);
         for (int b = 0; b < all.count; b++) {
