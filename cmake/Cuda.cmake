@@ -25,16 +25,18 @@ if(NOT CMAKE_CUDA_COMPILER)
   endif()
 endif()
 
-# Machine code for every GPU that the toolkit knows, and the newest as PTX for those to come.
+# Machine code for the first GPU of each family that the toolkit knows, which the family's later ones
+# run too; and the oldest as PTX, for any other.
 if(NOT CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
   execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE codes ERROR_QUIET)
   string(REGEX MATCHALL "[0-9]+" architectures "${codes}")
   if(architectures)
     list(REMOVE_DUPLICATES architectures)
     list(SORT architectures COMPARE NATURAL)
-    list(POP_BACK architectures newest)
+    list(POP_FRONT architectures oldest)
+    list(FILTER architectures INCLUDE REGEX "0$")
     list(TRANSFORM architectures APPEND -real)
-    set(CMAKE_CUDA_ARCHITECTURES ${architectures} ${newest} CACHE STRING "GPUs to compile for")
+    set(CMAKE_CUDA_ARCHITECTURES ${oldest} ${architectures} CACHE STRING "GPUs to compile for")
   endif()
 endif()
 
@@ -49,10 +51,10 @@ set(FDGPU_HAS_CUDA TRUE)
 message(STATUS "CUDA: ${CUDAToolkit_VERSION}, for ${CMAKE_CUDA_ARCHITECTURES}")
 
 # All kernels are one source, since nvcc's time goes mostly to starting once for each architecture.
-file(GLOB kernels CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/kernels/*.h)
+file(GLOB kernels CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/kernels/*.cu)
 list(TRANSFORM kernels REPLACE "(.+)" "#include \"\\1\"\n")
-string(JOIN "" FDGPU_KERNEL_INCLUDES ${kernels})
-file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/kernels.cu CONTENT "${FDGPU_KERNEL_INCLUDES}")
+string(JOIN "" includes ${kernels})
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/kernels.cu CONTENT "${includes}")
 
 # The host's side of the device. The tests link these same objects to stand-ins.
 file(GLOB cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/device/cuda/*.c)
@@ -65,11 +67,25 @@ if(NOT FDGPU_SANITIZE) # clang leaves a sanitizer's own names to the program
   target_link_options(fdgpu_cuda_objects INTERFACE LINKER:--no-undefined)
 endif()
 
+# NVIDIA's HPC SDK keeps cuBLAS and cuSOLVER apart from the runtime.
+set(library_folders ${CUDAToolkit_LIBRARY_DIR})
+foreach(library CUDA::cublas CUDA::cusolver)
+  get_target_property(location ${library} IMPORTED_LOCATION)
+  get_filename_component(folder ${location} DIRECTORY)
+  list(APPEND library_folders ${folder})
+endforeach()
+list(REMOVE_DUPLICATES library_folders)
+
 add_library(fdgpu_cuda MODULE ${PROJECT_BINARY_DIR}/kernels.cu)
 target_link_libraries(fdgpu_cuda PRIVATE fdgpu_cuda_objects CUDA::cublas CUDA::cusolver)
 target_compile_options(fdgpu_cuda PRIVATE --threads=0 -Wno-deprecated-gpu-targets
-                       $<$<BOOL:${FDGPU_WERROR}>:--Werror=all-warnings>)
+                       -Xptxas=--warn-on-spills $<$<BOOL:${FDGPU_WERROR}>:--Werror=all-warnings>)
+# cuSOLVER looks for nvJitLink only beside itself, where the HPC SDK does not keep it.
+find_library(jit_link nvJitLink PATHS ${library_folders} NO_DEFAULT_PATH NO_CACHE)
+if(jit_link)
+  target_link_libraries(fdgpu_cuda PRIVATE -Wl,--push-state,--no-as-needed ${jit_link} -Wl,--pop-state)
+endif()
 set_target_properties(fdgpu_cuda PROPERTIES
                       LIBRARY_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/fdgpu
                       CUDA_VISIBILITY_PRESET hidden
-                      BUILD_RPATH ${CUDAToolkit_LIBRARY_DIR} INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})
+                      BUILD_RPATH "${library_folders}" INSTALL_RPATH "${library_folders}")

@@ -72,7 +72,13 @@ FDGPU_API fdgpu_status fdgpu_set_progress(fdgpu_solver *solver, fdgpu_progress_c
 /* ---- Matrices ------------------------------------------------------------------------------ */
 
 typedef enum fdgpu_scalar { FDGPU_REAL = 0, FDGPU_COMPLEX = 1 } fdgpu_scalar;
-typedef enum fdgpu_layout { FDGPU_DENSE = 0, FDGPU_CSC = 1, FDGPU_CSR = 2 } fdgpu_layout;
+typedef enum fdgpu_layout {
+    FDGPU_DENSE = 0,
+    FDGPU_CSC = 1,
+    FDGPU_CSR = 2,
+    FDGPU_DENSE_GPU =
+        3 /* dense, with `values` in the memory of the handle's GPU; for solves only */
+} fdgpu_layout;
 
 /* Which entries are stored. A dense triangle's other half is neither read nor written. */
 typedef enum fdgpu_triangle { FDGPU_FULL = 0, FDGPU_LOWER = 1, FDGPU_UPPER = 2 } fdgpu_triangle;
@@ -95,6 +101,8 @@ typedef struct fdgpu_matrix {
 /* Views with both triangles; set `triangle` afterwards for one. They are checked when used. */
 FDGPU_API fdgpu_matrix fdgpu_dense(fdgpu_scalar scalar, int64_t size, const void *values,
                                    int64_t leading_dimension);
+FDGPU_API fdgpu_matrix fdgpu_dense_gpu(fdgpu_scalar scalar, int64_t size, const void *values,
+                                       int64_t leading_dimension);
 FDGPU_API fdgpu_matrix fdgpu_sparse(fdgpu_scalar scalar, fdgpu_layout layout, int64_t size,
                                     const int64_t *starts, const int32_t *indices,
                                     const void *values, int index_base);
@@ -252,6 +260,11 @@ FDGPU_API fdgpu_status fdgpu_set_device(fdgpu_solver *solver, fdgpu_device devic
 
 /* Which GPU to use, modulo the number present; 0 by default. */
 FDGPU_API fdgpu_status fdgpu_set_gpu(fdgpu_solver *solver, int index);
+
+/* A cudaStream_t of that GPU, on which its work is queued after the caller's. With NULL, the
+ * default, the handle uses its own, and matrices on the GPU are first waited for on the default
+ * stream. Either way a call returns when its work is done. */
+FDGPU_API fdgpu_status fdgpu_set_stream(fdgpu_solver *solver, void *stream);
 
 /* 0, the default, follows OpenMP. Handles that work at the same time, on more than one thread each,
  * all take the count of the one that began first. */

@@ -1,5 +1,6 @@
 /* The b x b blocks that the sweeps leave, and their products with short vectors, by plain loops.
- * The letters are those of engines/band/sweep.c. The CPU reads this too. */
+ * The letters are those of engines/band/sweep.c. It is written for lanes (kernel.h), and
+ * lane i has entry i of each vector. */
 #ifndef FD_KERNELS_BAND_BLOCKS_H
 #define FD_KERNELS_BAND_BLOCKS_H
 
@@ -37,10 +38,11 @@ FD_KERNEL_CODE fd_small_matrix fd_small_across(const fd_swept *swept, int64_t me
 FD_KERNEL_CODE double fd_short_size(const fd_number *x, int64_t length)
 {
     double sum = 0;
-    for (int64_t i = 0; i < length; i++) {
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < length; i += FD_WARP_LANES) {
         sum += fd_number_size(x[i]);
     }
-    return sum;
+    return fd_warp_sum(sum);
 }
 
 /* Near |M|_2, whether the entries are alike or one stands out, with no square to leave the range.
@@ -49,12 +51,18 @@ FD_KERNEL_CODE double fd_small_size(fd_small_matrix m)
 {
     double sum = 0;
     double largest = 0;
-    for (int64_t j = 0; j < m.side; j++) {
-        const double column = fd_short_size(m.entries + j * m.side, m.side);
+    FD_ROLLED
+    for (int64_t j = FD_OWN_LANE; j < m.side; j += FD_WARP_LANES) {
+        double column = 0;
+        FD_ROLLED
+        for (int64_t i = 0; i < m.side; i++) {
+            column += fd_number_size(m.entries[i + j * m.side]);
+        }
         sum += column;
         largest = fd_larger(largest, column);
     }
-    return (sum / (double)m.side + largest) / (2 * sqrt((double)m.side));
+    return (fd_warp_sum(sum) / (double)m.side + fd_warp_largest(largest)) /
+           (2 * sqrt((double)m.side));
 }
 
 /* y = M x, plus y if `accumulate` */
@@ -63,7 +71,9 @@ FD_KERNEL_CODE void fd_small_multiply(fd_small_matrix m, const fd_number *x, boo
 {
     const int64_t down = m.is_transposed ? m.side : 1;
     const int64_t across = m.is_transposed ? 1 : m.side;
-    for (int64_t i = 0; i < m.side; i++) {
+    FD_WARP_MEETS();
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < m.side; i += FD_WARP_LANES) {
         fd_number by_re = accumulate ? y[i] : fd_number_of(0, 0);
         fd_number by_im = {0, 0};
         const fd_number *entry = m.entries + i * down;
@@ -73,6 +83,7 @@ FD_KERNEL_CODE void fd_small_multiply(fd_small_matrix m, const fd_number *x, boo
         }
         y[i] = fd_number_of(by_re.re - by_im.im, by_re.im + by_im.re);
     }
+    FD_WARP_MEETS();
 }
 
 #endif

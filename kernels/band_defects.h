@@ -30,10 +30,13 @@ FD_KERNEL_CODE fd_band_place fd_band_locate(const fd_band_defects_job *job, int6
     fd_band_place at = {item / job->blocks, item % job->blocks, b, swept->terms.data, 0, 0};
     at.rows = at.k + 1 < job->blocks ? b : swept->terms.columns - at.k * b;
     at.terms += at.member * swept->term_step + at.k * b * FD_TERMS;
-    for (int64_t i = 0; i < at.rows; i++) {
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < at.rows; i += FD_WARP_LANES) {
         at.size = fd_larger(at.size, at.terms[i * FD_TERMS + FD_TERM_GROWTH]);
         at.multipliers = fd_larger(at.multipliers, at.terms[i * FD_TERMS + FD_TERM_MULTIPLIERS]);
     }
+    at.size = fd_warp_largest(at.size);
+    at.multipliers = fd_warp_largest(at.multipliers);
     if (at.k + 1 < job->blocks) {
         at.size += fd_small_size(fd_small_at(swept->couplings, 0, at.k + 1)) *
                    fd_small_size(fd_small_at(swept->down, at.member * swept->step, at.k));
@@ -49,16 +52,23 @@ FD_KERNEL_CODE void fd_band_apply_complement(const fd_band_defects_job *job, fd_
     const int64_t b = swept->couplings.rows;
     const int64_t first = at.k * b;
     const double *shift = swept->shifts + 2 * at.member;
-    for (int64_t i = at.rows; i < b; i++) {
-        y[i] = fd_number_of(0, 0);
-    }
-    for (int64_t i = 0; i < at.rows; i++) {
-        const double diagonal = fd_number_get(swept->matrix, first + i, first + i).re;
-        fd_number sum = fd_number_times(fd_number_of(diagonal - shift[0], -shift[1]), x[i]);
-        for (int64_t j = 0; j < i; j++) {
-            const fd_number entry = fd_number_get(swept->matrix, first + i, first + j);
-            sum = fd_number_fused(entry, x[j], sum);
-            y[j] = fd_number_fused(fd_number_conjugate(entry), x[i], y[j]);
+    FD_WARP_MEETS();
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < b; i += FD_WARP_LANES) {
+        fd_number sum = {0, 0};
+        if (i < at.rows) {
+            const double diagonal = fd_number_get(swept->matrix, first + i, first + i).re;
+            sum = fd_number_times(fd_number_of(diagonal - shift[0], -shift[1]), x[i]);
+            FD_ROLLED
+            for (int64_t j = 0; j < i; j++) {
+                sum =
+                    fd_number_fused(fd_number_get(swept->matrix, first + i, first + j), x[j], sum);
+            }
+            FD_ROLLED
+            for (int64_t j = i + 1; j < at.rows; j++) {
+                const fd_number below = fd_number_get(swept->matrix, first + j, first + i);
+                sum = fd_number_fused(fd_number_conjugate(below), x[j], sum);
+            }
         }
         y[i] = sum;
     }
@@ -76,10 +86,12 @@ FD_KERNEL_CODE double fd_band_left_residual(const fd_band_defects_job *job, fd_b
     const fd_swept *swept = &job->swept;
     const int64_t b = swept->couplings.rows;
     const int64_t offset = at.member * swept->step;
-    fd_number u[FD_WIDEST_BAND], w[FD_WIDEST_BAND], r[FD_WIDEST_BAND], spare[FD_WIDEST_BAND];
+    FD_WARP_SHARES fd_number u[FD_WIDEST_BAND], w[FD_WIDEST_BAND], r[FD_WIDEST_BAND],
+        spare[FD_WIDEST_BAND];
     fd_small_multiply(fd_small_at(swept->diagonal, offset, at.k), v, false, w);
     *inverse = fd_small_size(fd_small_at(swept->diagonal, offset, at.k));
-    for (int64_t i = 0; i < b; i++) {
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < b; i += FD_WARP_LANES) {
         u[i] = fd_number_of(at.k > 0 ? v[i].re / unit : 0, at.k > 0 ? v[i].im / unit : 0);
     }
     if (at.k > 0) {
@@ -94,7 +106,9 @@ FD_KERNEL_CODE double fd_band_left_residual(const fd_band_defects_job *job, fd_b
                     fd_small_size(above) * fd_small_size(across);
     }
     fd_band_apply_complement(job, at, w, spare, r);
-    for (int64_t i = 0; i < b; i++) { /* D^H u is the conjugate of D^T conj(u) */
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < b;
+         i += FD_WARP_LANES) { /* D^H u is the conjugate of D^T conj(u) */
         r[i] = fd_number_of(r[i].re - v[i].re, v[i].im - r[i].im);
         u[i].im = -u[i].im;
     }
@@ -107,7 +121,7 @@ FD_KERNEL_CODE double fd_band_left_residual(const fd_band_defects_job *job, fd_b
 FD_KERNEL_CODE double fd_band_right_residual(const fd_band_defects_job *job, fd_band_place at,
                                              const fd_number *v)
 {
-    fd_number w[FD_WIDEST_BAND], r[FD_WIDEST_BAND];
+    FD_WARP_SHARES fd_number w[FD_WIDEST_BAND], r[FD_WIDEST_BAND];
     fd_band_apply_complement(job, at, v, r, w);
     fd_small_multiply(fd_small_across(&job->swept, at.member, at.k - 1), w, false, r);
     fd_small_multiply(fd_small_at(job->swept.couplings, 0, at.k), v, true, r);
@@ -118,8 +132,9 @@ FD_KERNEL_CODE void fd_band_defects_item(fd_band_defects_job job, int64_t item)
 {
     const int64_t b = job.swept.couplings.rows;
     const fd_band_place at = fd_band_locate(&job, item);
-    fd_number v[FD_WIDEST_BAND];
-    for (int64_t i = 0; i < b; i++) {
+    FD_WARP_SHARES fd_number v[FD_WIDEST_BAND];
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < b; i += FD_WARP_LANES) {
         v[i] = fd_probe_entry(i, false);
     }
     const double unit =
@@ -131,9 +146,11 @@ FD_KERNEL_CODE void fd_band_defects_item(fd_band_defects_job job, int64_t item)
     }
     /* An inverse without pivoting loses the square of its multipliers beyond the growth. */
     const double defect = residual / (double)b / (1 + unit * inverse) / (1 + at.multipliers);
-    at.terms[FD_TERM_DEFECT] = isnan(defect) ? (double)INFINITY : defect;
+    if (FD_OWN_LANE == 0) {
+        at.terms[FD_TERM_DEFECT] = isnan(defect) ? (double)INFINITY : defect;
+    }
 }
 
-FD_KERNEL(band_defects)
+FD_KERNEL(band_defects);
 
 #endif

@@ -16,12 +16,13 @@ typedef struct {
     double *summaries;
 } fd_band_forms_job;
 
-/* sum + row M column */
+/* sum + row M column, of which each lane has a part, as of the next. */
 FD_KERNEL_CODE fd_number fd_small_form(const fd_number *row, fd_small_matrix m,
                                        const fd_number *column, fd_number *spare, fd_number sum)
 {
     fd_small_multiply(m, column, false, spare);
-    for (int64_t i = 0; i < m.side; i++) {
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < m.side; i += FD_WARP_LANES) {
         sum = fd_number_fused(row[i], spare[i], sum);
     }
     return sum;
@@ -30,13 +31,16 @@ FD_KERNEL_CODE fd_number fd_small_form(const fd_number *row, fd_small_matrix m,
 /* sum + x^T M x for a real x, from the lower triangle */
 FD_KERNEL_CODE fd_number fd_symmetric_form(fd_small_matrix m, const fd_number *x, fd_number sum)
 {
+    FD_ROLLED
     for (int64_t j = 0; j < m.side; j++) {
-        for (int64_t i = j; i < m.side; i++) {
+        FD_ROLLED
+        for (int64_t i = j + FD_OWN_LANE; i < m.side; i += FD_WARP_LANES) {
             const fd_number entry = m.entries[i + j * m.side];
             const double factor = (i == j ? 1 : 2) * x[i].re * x[j].re;
             sum = fd_number_of(sum.re + factor * entry.re, sum.im + factor * entry.im);
         }
     }
+    FD_WARP_MEETS();
     return sum;
 }
 
@@ -45,12 +49,20 @@ FD_KERNEL_CODE void fd_band_forms_item(fd_band_forms_job job, int64_t item)
     const int64_t b = job.swept.couplings.rows;
     const int64_t offset = item * job.swept.step;
     const bool is_complex = job.swept.matrix.is_complex;
-    fd_number x[FD_WIDEST_BAND], xh[FD_WIDEST_BAND], a[FD_WIDEST_BAND], t[FD_WIDEST_BAND];
-    fd_number row[FD_WIDEST_BAND], column[FD_WIDEST_BAND]; /* a and x + t of the block below */
+    FD_WARP_SHARES fd_number x[FD_WIDEST_BAND], xh[FD_WIDEST_BAND], a[FD_WIDEST_BAND],
+        t[FD_WIDEST_BAND];
+    /* a and x + t of the block below */
+    FD_WARP_SHARES fd_number row[FD_WIDEST_BAND], column[FD_WIDEST_BAND];
+    FD_ROLLED
+    for (int64_t i = FD_OWN_LANE; i < FD_WIDEST_BAND; i += FD_WARP_LANES) {
+        row[i] = column[i] = fd_number_of(0, 0);
+    }
     fd_number form = {0, 0};
     double size = 0;
+    FD_ROLLED
     for (int64_t k = (job.probe.rows - 1) / b; k >= 0; k--) {
-        for (int64_t i = 0; i < b; i++) {
+        FD_ROLLED
+        for (int64_t i = FD_OWN_LANE; i < b; i += FD_WARP_LANES) {
             t[i] = fd_number_of(0, 0);
             x[i] =
                 k * b + i < job.probe.rows ? fd_number_get(job.probe, k * b + i, FD_PROBE_X) : t[i];
@@ -76,16 +88,22 @@ FD_KERNEL_CODE void fd_band_forms_item(fd_band_forms_job job, int64_t item)
             form = fd_symmetric_form(g, x, fd_number_fused(fd_number_of(2, 0), below, form));
         }
         size += left * right * fd_small_size(g) / sqrt((double)b);
-        for (int64_t i = 0; i < b; i++) {
+        FD_ROLLED
+        for (int64_t i = FD_OWN_LANE; i < b; i += FD_WARP_LANES) {
             row[i] = a[i];
             column[i] = fd_number_of(x[i].re + t[i].re, x[i].im + t[i].im);
         }
     }
-    job.summaries[item * FD_SUMMARY_SIZE + FD_SUMMARY_FORM] = form.re;
-    job.summaries[item * FD_SUMMARY_SIZE + FD_SUMMARY_FORM + 1] = form.im;
-    job.summaries[item * FD_SUMMARY_SIZE + FD_SUMMARY_FORM_TERMS] = size;
+    form.re = fd_warp_sum(form.re);
+    form.im = fd_warp_sum(form.im);
+    if (FD_OWN_LANE == 0) {
+        double *summary = job.summaries + item * FD_SUMMARY_SIZE;
+        summary[FD_SUMMARY_FORM] = form.re;
+        summary[FD_SUMMARY_FORM + 1] = form.im;
+        summary[FD_SUMMARY_FORM_TERMS] = size;
+    }
 }
 
-FD_KERNEL(band_forms)
+FD_KERNEL(band_forms);
 
 #endif

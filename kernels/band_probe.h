@@ -13,10 +13,12 @@ FD_KERNEL_CODE void fd_band_probe_item(fd_band_probe_job job, int64_t item)
     const int64_t b = job.couplings.rows;
     const int64_t first = item - item % b;
     fd_probe_row row = {{0, 0}, 0};
+    FD_ROLLED
     for (int64_t j = first > 0 ? first - b : 0; j < first; j++) {
         const fd_number above = fd_number_get(job.couplings, j - first + b, item);
         fd_probe_add(&row, fd_number_conjugate(above), job.probe, j);
     }
+    FD_ROLLED
     for (int64_t j = first; j < first + 2 * b && j < job.probe.rows; j++) {
         const fd_number entry = j < first + b ? fd_hermitian_get(job.matrix, item, j)
                                               : fd_number_get(job.couplings, item - first, j);
@@ -25,6 +27,6 @@ FD_KERNEL_CODE void fd_band_probe_item(fd_band_probe_job job, int64_t item)
     fd_probe_finish(row, job.matrix, job.probe, item);
 }
 
-FD_KERNEL(band_probe)
+FD_KERNEL(band_probe);
 
 #endif

@@ -17,17 +17,21 @@ typedef struct {
 
 FD_KERNEL_CODE void fd_band_summaries_item(fd_band_summaries_job job, int64_t item)
 {
-    const double *terms = job.terms.data + item * job.term_step;
+    const double *all_terms = job.terms.data + item * job.term_step;
     job.blocks.data += 2 * item * job.block_step;
     double sums[FD_SUMMARY_SIZE] = {0};
     double carrier_above = 0;
+    FD_ROLLED
     for (int64_t first = 0; first < job.terms.columns; first += job.blocks.rows) {
         double growth = 0;
         double multipliers = 0;
         double carrier = 0;
-        sums[FD_SUMMARY_DEFECT] = fd_larger(sums[FD_SUMMARY_DEFECT], terms[FD_TERM_DEFECT]);
-        for (int64_t i = 0; i < job.blocks.rows && first + i < job.terms.columns;
-             i++, terms += FD_TERMS) {
+        sums[FD_SUMMARY_DEFECT] =
+            fd_larger(sums[FD_SUMMARY_DEFECT], all_terms[first * FD_TERMS + FD_TERM_DEFECT]);
+        FD_ROLLED
+        for (int64_t i = FD_OWN_LANE; i < job.blocks.rows && first + i < job.terms.columns;
+             i += FD_WARP_LANES) {
+            const double *terms = all_terms + (first + i) * FD_TERMS;
             const fd_number diagonal = fd_number_get(job.blocks, i, first + i);
             sums[FD_SUMMARY_LOG_DETERMINANT] += terms[FD_TERM_LOGARITHM];
             sums[FD_SUMMARY_LOG_DETERMINANT + 1] += terms[FD_TERM_ANGLE];
@@ -38,6 +42,9 @@ FD_KERNEL_CODE void fd_band_summaries_item(fd_band_summaries_job job, int64_t it
             multipliers = fd_larger(multipliers, terms[FD_TERM_MULTIPLIERS]);
             carrier = fd_larger(carrier, terms[FD_TERM_CARRIER]);
         }
+        growth = fd_warp_largest(growth);
+        multipliers = fd_warp_largest(multipliers);
+        carrier = fd_warp_largest(carrier);
         sums[FD_SUMMARY_GROWTH] =
             fd_larger(sums[FD_SUMMARY_GROWTH], growth * sqrt(fd_larger(1, carrier_above)));
         const double gain = multipliers + carrier * sqrt(1 + multipliers + carrier_above);
@@ -45,10 +52,14 @@ FD_KERNEL_CODE void fd_band_summaries_item(fd_band_summaries_job job, int64_t it
         carrier_above = carrier;
     }
     for (int i = 0; i < FD_SUMMARY_SIZE; i++) {
-        job.summaries[item * FD_SUMMARY_SIZE + i] = sums[i];
+        const bool is_sum = i < FD_SUMMARY_GROWTH || i == FD_SUMMARY_NEGATIVES;
+        const double whole = is_sum ? fd_warp_sum(sums[i]) : sums[i];
+        if (FD_OWN_LANE == 0) {
+            job.summaries[item * FD_SUMMARY_SIZE + i] = whole;
+        }
     }
 }
 
-FD_KERNEL(band_summaries)
+FD_KERNEL(band_summaries);
 
 #endif

@@ -1,15 +1,12 @@
-/* A kernel is a header in this folder, valid as both C and CUDA C++. For the name `scale` it holds
+/* What kernels, the C that launches them and the CPU's code have in common.
  *
- *     typedef struct { ... } fd_scale_job;
- *     FD_KERNEL_CODE void fd_scale_item(fd_scale_job job, int64_t item) { ... }
- *     FD_KERNEL(scale)
+ * A kernel is a .cu file in this folder, and takes one struct. For the name `scale`, a header that
+ * is also valid C holds that struct, fd_scale_job, and declares FD_KERNEL(scale); the device runs
+ * it by FD_CUDA_LAUNCH (device/cuda/context.h). The build gathers all .cu files into one source, so
+ * their names must be unique.
  *
- * and the device runs it by FD_CUDA_LAUNCH (device/cuda/context.h). The build gathers all headers
- * into one source, so their names must be unique; it goes to nvcc for the plug-in and to the C
- * compiler for the stand-ins.
- *
- * Each output belongs to one item, and no item reads another's output. With no shared memory, warp
- * intrinsics or atomics either, running the threads one by one on the host is exact.
+ * Grids and blocks have one dimension, and blocks whole warps. There are no atomics, so that a run
+ * repeats to the bit. The tests run nvcc's PTX (tests/standin/ptx).
  */
 #ifndef FD_KERNELS_KERNEL_H
 #define FD_KERNELS_KERNEL_H
@@ -19,42 +16,30 @@
 
 #include "base/view.h"
 
+enum { FD_WARP = 32, FD_MOST_THREADS = 256 };
+
+/* Code that is written for FD_WARP_LANES lanes runs on a block of one warp, and on one thread of
+ * the CPU. Lanes meet before one reads what another wrote to an array that they share. */
 #ifdef __CUDACC__
-#define FD_KERNEL_CODE static __device__ inline
+#define FD_KERNEL_CODE static __device__ __forceinline__
+#define FD_KERNEL(name)                                                                            \
+    extern "C" __global__ void __launch_bounds__(FD_MOST_THREADS, 1)                               \
+        fd_##name##_kernel(const fd_##name##_job job)
+#define FD_ROLLED _Pragma("unroll 1") /* nvcc unrolls every loop, and takes its time */
+#define FD_WARP_LANES FD_WARP
+#define FD_OWN_LANE ((int)threadIdx.x)
+#define FD_WARP_SHARES __shared__
+#define FD_WARP_MEETS() __syncwarp()
+#define FD_FROM_LANE_ACROSS(value, distance) __shfl_xor_sync(0xffffffffU, value, distance)
 #else
 #define FD_KERNEL_CODE static inline
-#endif
-
-enum { FD_THREADS_PER_BLOCK = 128 };
-
-/* What one of `threads` threads does. */
-#define FD_KERNEL_THREAD(name, job, items, thread, threads)                                        \
-    for (int64_t item = (thread); item < (items); item += (threads)) {                             \
-        fd_##name##_item(job, item);                                                               \
-    }
-
-/* Queues `items` items, at least one, on a cudaStream_t. Returns a cudaError_t. */
-#define FD_KERNEL_LAUNCHER(name)                                                                   \
-    int fd_launch_##name(void *stream, int64_t items, fd_##name##_job job)
-
-#ifdef __CUDACC__
-#define FD_KERNEL(name)                                                                            \
-    static __global__ void __launch_bounds__(FD_THREADS_PER_BLOCK)                                 \
-        fd_##name##_kernel(fd_##name##_job job, int64_t items)                                     \
-    {                                                                                              \
-        FD_KERNEL_THREAD(name, job, items, blockIdx.x *(int64_t)blockDim.x + threadIdx.x,          \
-                         gridDim.x * (int64_t)blockDim.x)                                          \
-    }                                                                                              \
-    extern "C" FD_KERNEL_LAUNCHER(name)                                                            \
-    {                                                                                              \
-        const int64_t blocks = (items - 1) / FD_THREADS_PER_BLOCK + 1;                             \
-        void *arguments[] = {&job, &items};                                                        \
-        return cudaLaunchKernel((const void *)fd_##name##_kernel,                                  \
-                                dim3((unsigned)(blocks < 65535 ? blocks : 65535)),                 \
-                                dim3(FD_THREADS_PER_BLOCK), arguments, 0, (cudaStream_t)stream);   \
-    }
-#elif !defined(FD_KERNEL)
-#define FD_KERNEL(name) FD_KERNEL_LAUNCHER(name);
+#define FD_KERNEL(name) void fd_##name##_kernel(fd_##name##_job job)
+#define FD_ROLLED
+#define FD_WARP_LANES 1
+#define FD_OWN_LANE 0
+#define FD_WARP_SHARES
+#define FD_WARP_MEETS() (void)0
+#define FD_FROM_LANE_ACROSS(value, distance) (value)
 #endif
 
 /* Complex numbers that C and C++ both understand, and entries of real or complex views as such. */
@@ -96,16 +81,36 @@ FD_KERNEL_CODE double fd_larger(double a, double b)
     return a > b ? a : b;
 }
 
+FD_KERNEL_CODE double fd_warp_sum(double value)
+{
+    for (int distance = FD_WARP_LANES / 2; distance > 0; distance /= 2) {
+        value += FD_FROM_LANE_ACROSS(value, distance);
+    }
+    return value;
+}
+
+FD_KERNEL_CODE double fd_warp_largest(double value)
+{
+    for (int distance = FD_WARP_LANES / 2; distance > 0; distance /= 2) {
+        value = fd_larger(value, FD_FROM_LANE_ACROSS(value, distance));
+    }
+    return value;
+}
+
 FD_KERNEL_CODE double fd_number_square(fd_number a)
 {
     return a.re * a.re + a.im * a.im;
 }
 
+FD_KERNEL_CODE double *fd_number_place(fd_view a, int64_t row, int64_t column)
+{
+    return a.data + (row + column * a.stride) * (a.is_complex ? 2 : 1);
+}
+
 FD_KERNEL_CODE fd_number fd_number_get(fd_view a, int64_t row, int64_t column)
 {
-    const int64_t index = row + column * a.stride;
-    return a.is_complex ? fd_number_of(a.data[2 * index], a.data[2 * index + 1])
-                        : fd_number_of(a.data[index], 0);
+    const double *entry = fd_number_place(a, row, column);
+    return fd_number_of(entry[0], a.is_complex ? entry[1] : 0);
 }
 
 /* From the lower triangle. */
@@ -119,10 +124,10 @@ FD_KERNEL_CODE fd_number fd_hermitian_get(fd_view a, int64_t row, int64_t column
 /* A real view takes the real part. */
 FD_KERNEL_CODE void fd_number_put(fd_view a, int64_t row, int64_t column, fd_number value)
 {
-    const int64_t index = row + column * a.stride;
-    a.data[a.is_complex ? 2 * index : index] = value.re;
+    double *entry = fd_number_place(a, row, column);
+    entry[0] = value.re;
     if (a.is_complex) {
-        a.data[2 * index + 1] = value.im;
+        entry[1] = value.im;
     }
 }
 

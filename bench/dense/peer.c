@@ -48,16 +48,17 @@ void free_peer(peer *self)
 static fd_view occupied_vectors(peer *self)
 {
     fd_view c = self->a;
+    int64_t full = 0;
     for (c.columns = 0; c.columns < c.rows; c.columns++) {
         const double occupation = 1 / (1 + exp((self->levels[c.columns] - self->mu) / self->kT));
-        const fd_view vector = fd_subview(self->a, 0, c.columns, c.rows, 1);
         if (occupation < TOLERANCE) {
             break;
         }
-        if (occupation < 1) {
-            self->device->dense->add(self->device, sqrt(occupation), FD_PLAIN, vector, 0, vector);
-        }
+        full += occupation == 1;
+        self->levels[c.columns] = sqrt(occupation);
     }
+    const fd_view partial = fd_subview(c, 0, full, c.rows, c.columns - full);
+    self->device->dense->scale(self->device, FD_RIGHT, self->levels + full, partial, partial);
     return c;
 }
 

@@ -42,6 +42,7 @@ struct fdgpu_solver {
     int blas_threads;        /* for which fd_blas_reserve has had buffers mapped */
     fdgpu_device device_choice;
     int gpu_index;
+    void *stream;               /* the caller's, or NULL */
     struct fd_devices *devices; /* owned by device/, NULL until one is opened */
     struct fd_state *state;     /* owned by solver/ */
 };

@@ -28,7 +28,21 @@ typedef struct {
     int64_t group;          /* blocks that are transformed back together */
 } fd_band_blocking;
 
+/* Whole stages in a few launches, for a device where each call is dear. A device that has these
+ * needs no factor_panel and no invert. */
+typedef struct {
+    /* factor_panel, then A = Q^H A Q and x = Q^H x for that unitary factor Q, at once. */
+    void (*reflect_panel)(fd_device *device, fd_view panel, fd_view a, fd_view x, fd_view vh,
+                          fd_view t, fd_view rh, fd_view scratch);
+    /* The upward sweep, and with `has_traces` the downward one, on blocks that need no clearing. */
+    void (*sweep)(fd_device *device, int count, fd_swept swept, bool has_traces);
+    void (*cross)(fd_device *device, fd_crossing crossing);
+    void (*gather)(fd_device *device, fd_gathering gathering);
+} fd_band_stages;
+
 typedef struct fd_band_ops {
+    const fd_band_stages *stages; /* or NULL */
+
     fd_band_blocking (*blocking)(fd_device *device, int64_t size, bool is_complex);
 
     /* The doubles of `scratch` that `invert` needs for `count` members, or with a count of 0

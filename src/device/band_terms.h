@@ -39,6 +39,22 @@ typedef struct {
     int64_t step, term_step;
 } fd_swept;
 
+/* What fd_band_cross of engines/band/band.h does, for all groups. A group has `group` + 2 squares
+ * of `carried` for each term: one that is not used, its last row, and Y^H. */
+typedef struct {
+    fd_swept swept; /* its matrix gets each group's square */
+    int64_t count, group;
+    fd_view weights, thin[2], carried;
+} fd_crossing;
+
+/* Blocks of reflectors that are to act as one, I - V T V^H. */
+typedef struct {
+    fd_view vectors;   /* their V_k^H side by side, each b columns shorter than the last */
+    fd_view triangles; /* their T_k */
+    fd_view vh, t;     /* the results, padded with zeros */
+    fd_view overlaps;  /* room like T */
+} fd_gathering;
+
 /* The rows of block k. */
 static inline int64_t fd_swept_rows(const fd_swept *swept, int64_t k)
 {

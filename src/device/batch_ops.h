@@ -11,8 +11,8 @@ typedef struct fd_batch fd_batch;
 typedef struct {
     fd_view matrices; /* each block's A side by side, packed, with both triangles */
     /* Likewise. A system whose growth is at most the limit adds weight M^-1 and its conjugate
-     * transpose to the lower triangle of its block's sum. With no data, systems are only factored.
-     */
+     * transpose to its block's sum: to the lower triangle, or on a device with stacks to both. With
+     * no data, systems are only factored. */
     fd_view sums;
     double growth_limit;
     bool pivoted;

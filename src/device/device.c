@@ -7,7 +7,11 @@
 #include "base/memory.h"
 #include "device/cpu/cpu.h"
 #include "device/plugin.h"
-#include "device/trial.h"
+
+/* Not measured. Loading cuBLAS and cuSOLVER takes about the first, and with that done, the handles,
+ * the first-use check and the rates the second. */
+static const double loading_seconds = 0.5;
+static const double opening_seconds = 0.05;
 
 struct fd_devices {
     fd_device *cpu;
@@ -33,24 +37,6 @@ static fdgpu_status open_cpu(fdgpu_solver *solver, struct fd_devices *devices)
     return FDGPU_OK;
 }
 
-static fdgpu_status check_first_use(fdgpu_solver *solver, struct fd_devices *devices)
-{
-    const double start = fd_seconds();
-    double difference = 0;
-    const fdgpu_status status = fd_device_trial(solver, devices->cuda, false, &difference);
-    if (status == FDGPU_OK) {
-        fd_record_step(solver, "check the GPU", start);
-        return status;
-    }
-    devices->cuda_is_faulty = status != FDGPU_ERROR_MEMORY;
-    fd_set_message(solver, "the GPU failed its first-use check (%s)", solver->message);
-    if (devices->cuda_is_faulty && solver->device_choice == FDGPU_DEVICE_AUTO) {
-        fd_warn(solver, "%s, and is not used", solver->message);
-    }
-    close_device(&devices->cuda);
-    return status;
-}
-
 /* A lack of memory may pass, so it is not remembered. */
 static fdgpu_status open_cuda(fdgpu_solver *solver, struct fd_devices *devices)
 {
@@ -58,8 +44,7 @@ static fdgpu_status open_cuda(fdgpu_solver *solver, struct fd_devices *devices)
         return FDGPU_OK;
     }
     if (!devices->cuda_refusal[0]) {
-        fdgpu_status status = fd_plugin_open(solver, &devices->cuda);
-        status = status == FDGPU_OK ? check_first_use(solver, devices) : status;
+        const fdgpu_status status = fd_plugin_open(solver, &devices->cuda);
         if (status == FDGPU_OK || status == FDGPU_ERROR_MEMORY) {
             return status;
         }
@@ -80,6 +65,28 @@ fdgpu_status fd_device_open(fdgpu_solver *solver, fdgpu_device kind, fd_device *
     FD_TRY(kind == FDGPU_DEVICE_CUDA ? open_cuda(solver, devices) : open_cpu(solver, devices));
     *device = kind == FDGPU_DEVICE_CUDA ? devices->cuda : devices->cpu;
     return FDGPU_OK;
+}
+
+fd_device *fd_gpu_if_open(const fdgpu_solver *solver)
+{
+    return solver->devices ? solver->devices->cuda : NULL;
+}
+
+void fd_gpu_close(fdgpu_solver *solver, bool is_faulty)
+{
+    struct fd_devices *devices = solver->devices;
+    close_device(&devices->cuda);
+    devices->cuda_is_faulty = is_faulty;
+    snprintf(devices->cuda_refusal, sizeof devices->cuda_refusal, "%s",
+             is_faulty ? solver->message : "");
+}
+
+double fd_gpu_start_seconds(const fdgpu_solver *solver)
+{
+    if (solver->devices && (solver->devices->cuda || solver->devices->cuda_refusal[0])) {
+        return solver->devices->cuda ? 0 : INFINITY;
+    }
+    return opening_seconds + (fd_plugin_is_loaded() ? 0 : loading_seconds);
 }
 
 bool fd_gpu_is_faulty(const fdgpu_solver *solver)

@@ -1,12 +1,29 @@
 #include "device/plugin.h"
 
 #include <dlfcn.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/location.h"
 
 static const char driver_name[] = "libcuda.so.1";
 static const char plugin_name[] = "fdgpu/libfdgpu_cuda.so";
+
+static atomic_bool is_loaded;
+
+bool fd_plugin_is_loaded(void)
+{
+    return is_loaded;
+}
+
+/* The user has a GPU, or has named a plug-in, and would otherwise wonder why `auto` shuns it. */
+static fdgpu_status warn_of_refusal(fdgpu_solver *solver)
+{
+    if (solver->device_choice == FDGPU_DEVICE_AUTO) {
+        fd_warn(solver, "no GPU is used, since %s", solver->message);
+    }
+    return FDGPU_ERROR_DEVICE;
+}
 
 /* With no driver the plug-in is of no use, and is not loaded. */
 static fdgpu_status find_installed(fdgpu_solver *solver, char path[PATH_MAX])
@@ -37,8 +54,8 @@ fdgpu_status fd_plugin_open(fdgpu_solver *solver, fd_device **device)
     void *plugin = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
     if (!plugin) {
         const char *reason = dlerror();
-        return FD_FAIL(solver, FDGPU_ERROR_DEVICE, "the plug-in does not load (%s)",
-                       reason ? reason : path);
+        fd_set_message(solver, "the plug-in does not load (%s)", reason ? reason : path);
+        return warn_of_refusal(solver);
     }
     const union {
         void *symbol;
@@ -46,7 +63,9 @@ fdgpu_status fd_plugin_open(fdgpu_solver *solver, fd_device **device)
     } entry = {dlsym(plugin, FD_PLUGIN_ENTRY_NAME)};
     dlclose(plugin);
     if (!entry.open) {
-        return FD_FAIL(solver, FDGPU_ERROR_DEVICE, "%s is not a plug-in of fdgpu", path);
+        fd_set_message(solver, "%s is not a plug-in of fdgpu", path);
+        return warn_of_refusal(solver);
     }
+    is_loaded = true;
     return entry.open(FDGPU_VERSION, sizeof **device, solver->gpu_index, device, solver->message);
 }

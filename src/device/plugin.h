@@ -14,4 +14,7 @@ typedef fdgpu_status fd_plugin_entry(const char *version, size_t device_size, in
 /* Loads the plug-in, which stays loaded, and opens the handle's GPU. */
 fdgpu_status fd_plugin_open(fdgpu_solver *solver, fd_device **device);
 
+/* Whether any handle of the process has loaded it. */
+bool fd_plugin_is_loaded(void);
+
 #endif

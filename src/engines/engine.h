@@ -147,6 +147,11 @@ struct fd_engine {
     fdgpu_solver *solver;
     struct fd_device *device;
     fd_shape shape;
+
+    /* An estimate on a GPU also sets these: the device memory that the engine has yet to take, and
+     * the time of each further evaluation, if that is not the whole. */
+    double bytes;
+    double sweep_seconds;
 };
 
 #endif

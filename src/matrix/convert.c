@@ -1,4 +1,6 @@
 /* Between the caller's layouts and a dense Hermitian view. */
+#include <string.h>
+
 #include "base/hermitian.h"
 #include "matrix/entries.h"
 #include "matrix/matrix.h"
@@ -73,4 +75,45 @@ void fd_matrix_from_dense(fdgpu_matrix *matrix, fd_view source)
             fd_set_from_lower(matrix, k, at, fd_get(source, at.row, at.column));
         }
     }
+}
+
+fdgpu_triangle fd_triangle_of_lines(const fdgpu_matrix *matrix)
+{
+    if (matrix->layout != FDGPU_CSR || matrix->triangle == FDGPU_FULL) {
+        return matrix->triangle;
+    }
+    return matrix->triangle == FDGPU_LOWER ? FDGPU_UPPER : FDGPU_LOWER;
+}
+
+static void copy_line(const fdgpu_matrix *matrix, int64_t line, fd_view column, bool reads)
+{
+    const fd_line stored = fd_matrix_line(matrix, line);
+    const fd_view own =
+        fd_packed_view(stored.values, stored.count, 1, fd_matrix_is_complex(matrix));
+    if (matrix->layout == FDGPU_DENSE && own.is_complex == column.is_complex) {
+        double *part = fd_entry(column, stored.first_row, 0);
+        memcpy(reads ? part : own.data, reads ? own.data : part,
+               (size_t)(own.rows * fd_width(own.is_complex)) * sizeof(double));
+        return;
+    }
+    for (int64_t k = 0; k < stored.count; k++) {
+        const int64_t index = fd_index_in_line(matrix, line, stored, k);
+        const double complex value = reads ? fd_get(own, k, 0) : fd_get(column, index, 0);
+        fd_put(reads ? column : own, reads ? index : k, 0,
+               matrix->layout == FDGPU_CSR && index != line ? conj(value) : value);
+    }
+}
+
+void fd_matrix_read_line(const fdgpu_matrix *matrix, int64_t line, fd_view column)
+{
+    if (matrix->layout != FDGPU_DENSE) {
+        memset(column.data, 0,
+               (size_t)(column.rows * fd_width(column.is_complex)) * sizeof(double));
+    }
+    copy_line(matrix, line, column, true);
+}
+
+void fd_matrix_write_line(fdgpu_matrix *matrix, int64_t line, fd_view column)
+{
+    copy_line(matrix, line, column, false);
 }

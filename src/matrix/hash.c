@@ -40,7 +40,7 @@ uint64_t fd_hash_pattern(const fdgpu_matrix *matrix, uint64_t seed)
     }
     const int64_t form[] = {matrix->scalar, matrix->layout, matrix->triangle, matrix->size};
     seed = fd_hash_bytes(form, sizeof form, seed);
-    if (matrix->layout == FDGPU_DENSE) {
+    if (fd_is_dense(matrix)) {
         return seed;
     }
     seed = fd_hash_bytes(matrix->starts, (size_t)(matrix->size + 1) * sizeof *matrix->starts, seed);

@@ -17,6 +17,14 @@ fdgpu_matrix fdgpu_dense(fdgpu_scalar scalar, int64_t size, const void *values,
                           .values = (double *)values};
 }
 
+fdgpu_matrix fdgpu_dense_gpu(fdgpu_scalar scalar, int64_t size, const void *values,
+                             int64_t leading_dimension)
+{
+    fdgpu_matrix matrix = fdgpu_dense(scalar, size, values, leading_dimension);
+    matrix.layout = FDGPU_DENSE_GPU;
+    return matrix;
+}
+
 fdgpu_matrix fdgpu_sparse(fdgpu_scalar scalar, fdgpu_layout layout, int64_t size,
                           const int64_t *starts, const int32_t *indices, const void *values,
                           int index_base)
@@ -53,7 +61,7 @@ void fdgpu_matrix_free(fdgpu_matrix *matrix)
 
 fd_line fd_matrix_line(const fdgpu_matrix *matrix, int64_t line)
 {
-    if (matrix->layout == FDGPU_DENSE) {
+    if (fd_is_dense(matrix)) {
         const int64_t first = matrix->triangle == FDGPU_LOWER ? line : 0;
         const int64_t end = matrix->triangle == FDGPU_UPPER ? line + 1 : matrix->size;
         return (fd_line){fd_entry(fd_matrix_view(matrix), first, line), end - first, first};
@@ -129,11 +137,11 @@ static fdgpu_status check_indices(fdgpu_solver *solver, const fdgpu_matrix *matr
     return FDGPU_OK;
 }
 
-fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *matrix,
-                                   const char *name)
+fdgpu_status fd_matrix_check_anywhere(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                      const char *name)
 {
     FD_TRY(fd_check_struct(solver, matrix, sizeof *matrix, name));
-    if ((unsigned)matrix->scalar > FDGPU_COMPLEX || (unsigned)matrix->layout > FDGPU_CSR ||
+    if ((unsigned)matrix->scalar > FDGPU_COMPLEX || (unsigned)matrix->layout > FDGPU_DENSE_GPU ||
         (unsigned)matrix->triangle > FDGPU_UPPER) {
         return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT, "%s has an unknown scalar, layout or triangle",
                        name);
@@ -143,7 +151,7 @@ fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *mat
                        "%s has size %" PRId64 ", but it must be from 1 to %d", name, matrix->size,
                        INT32_MAX - 1);
     }
-    if (matrix->layout != FDGPU_DENSE) {
+    if (!fd_is_dense(matrix)) {
         return check_indices(solver, matrix, name);
     }
     if (matrix->leading_dimension < matrix->size || matrix->leading_dimension > INT32_MAX) {
@@ -158,6 +166,23 @@ fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *mat
     return FDGPU_OK;
 }
 
+fdgpu_status fd_refuse_gpu_matrix(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                  const char *name)
+{
+    if (fd_is_on_gpu(matrix)) {
+        return FD_FAIL(solver, FDGPU_ERROR_ARGUMENT,
+                       "%s is on the GPU, but this call takes matrices in host memory only", name);
+    }
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                   const char *name)
+{
+    FD_TRY(fd_matrix_check_anywhere(solver, matrix, name));
+    return fd_refuse_gpu_matrix(solver, matrix, name);
+}
+
 fdgpu_status fd_matrix_check_beside(fdgpu_solver *solver, const fdgpu_matrix *matrix,
                                     const char *name, const fdgpu_matrix *first,
                                     const char *first_name)
@@ -165,7 +190,7 @@ fdgpu_status fd_matrix_check_beside(fdgpu_solver *solver, const fdgpu_matrix *ma
     if (!matrix) {
         return FDGPU_OK;
     }
-    FD_TRY(fd_matrix_check_shape(solver, matrix, name));
+    FD_TRY(fd_matrix_check_anywhere(solver, matrix, name));
     if (matrix->size != first->size) {
         return FD_FAIL(solver, FDGPU_ERROR_INPUT,
                        "%s has size %" PRId64 ", but %s has size %" PRId64, name, matrix->size,

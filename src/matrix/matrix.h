@@ -11,11 +11,17 @@
 #define FD_ASYMMETRY_OF_ROUNDING 1e-12
 #define FD_ASYMMETRY_LIMIT 1e-4
 
-/* Checks the fields and the index arrays, but no value. `name` is for the message. */
+/* Checks the fields and the index arrays, but no value. `name` is for the message. The first takes
+ * a matrix on the GPU, the second refuses it, and the third does that alone; there NULL is allowed.
+ */
+fdgpu_status fd_matrix_check_anywhere(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                      const char *name);
 fdgpu_status fd_matrix_check_shape(fdgpu_solver *solver, const fdgpu_matrix *matrix,
                                    const char *name);
+fdgpu_status fd_refuse_gpu_matrix(fdgpu_solver *solver, const fdgpu_matrix *matrix,
+                                  const char *name);
 
-/* Likewise for a matrix that may be NULL, and must have the size of `first`. */
+/* As the first, for a matrix that may be NULL, and must have the size of `first`. */
 fdgpu_status fd_matrix_check_beside(fdgpu_solver *solver, const fdgpu_matrix *matrix,
                                     const char *name, const fdgpu_matrix *first,
                                     const char *first_name);
@@ -24,6 +30,18 @@ fdgpu_status fd_matrix_check_beside(fdgpu_solver *solver, const fdgpu_matrix *ma
 static inline bool fd_matrix_is_complex(const fdgpu_matrix *matrix)
 {
     return matrix && matrix->scalar == FDGPU_COMPLEX;
+}
+
+/* False for NULL. Such a matrix's values are for the device alone. */
+static inline bool fd_is_on_gpu(const fdgpu_matrix *matrix)
+{
+    return matrix && matrix->layout == FDGPU_DENSE_GPU;
+}
+
+/* On the host or on the GPU. False for NULL. */
+static inline bool fd_is_dense(const fdgpu_matrix *matrix)
+{
+    return matrix && (matrix->layout == FDGPU_DENSE || matrix->layout == FDGPU_DENSE_GPU);
 }
 
 /* The number of stored entries of a sparse matrix. */
@@ -48,6 +66,21 @@ typedef struct {
 } fd_line;
 
 fd_line fd_matrix_line(const fdgpu_matrix *matrix, int64_t line);
+
+/* The row, or for CSR the column, of a line's stored value number k. */
+static inline int64_t fd_index_in_line(const fdgpu_matrix *matrix, int64_t line, fd_line stored,
+                                       int64_t k)
+{
+    return fd_is_dense(matrix) ? stored.first_row + k
+                               : matrix->indices[matrix->starts[line] - matrix->index_base + k] -
+                                     matrix->index_base;
+}
+
+/* A line as a column of the Hermitian matrix, for which a row is conjugated. Reading leaves alone
+ * what lies outside the triangle, which as one of columns is fd_triangle_of_lines. */
+void fd_matrix_read_line(const fdgpu_matrix *matrix, int64_t line, fd_view column);
+void fd_matrix_write_line(fdgpu_matrix *matrix, int64_t line, fd_view column);
+fdgpu_triangle fd_triangle_of_lines(const fdgpu_matrix *matrix);
 
 /* Fills both triangles of `target`. A real target takes the real part. */
 void fd_matrix_to_dense(const fdgpu_matrix *matrix, fd_view target);

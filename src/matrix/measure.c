@@ -31,12 +31,6 @@ static double square_of(double complex value)
     return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
-static int64_t index_in_line(const fdgpu_matrix *matrix, int64_t line, fd_line stored, int64_t k)
-{
-    return matrix->layout == FDGPU_DENSE ? stored.first_row + k
-                                         : fd_entry_index(matrix, fd_first_entry(matrix, line) + k);
-}
-
 /* The stored value at `index` of `line`, or 0. */
 FD_INLINE double complex look_up(const fdgpu_matrix *matrix, int64_t line, int64_t index)
 {
@@ -213,6 +207,42 @@ static double dense_asymmetry(fd_view a)
     return worst;
 }
 
+/* Counting from 1. The size is not finite, or too large. */
+static fdgpu_status refuse_entry(fdgpu_solver *solver, const char *name, asymmetry at, double size)
+{
+    return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                   "entry (%" PRId64 ", %" PRId64 ") of %s, counting from 1, is %s", at.row,
+                   at.column, name,
+                   isnan(size)   ? "NaN"
+                   : isinf(size) ? "infinite"
+                                 : "larger than 1e100");
+}
+
+/* `largest` is the largest square of an entry, and `sides` as in fd_column. */
+static fdgpu_status judge(fdgpu_solver *solver, const char *name, asymmetry worst, double largest,
+                          int sides)
+{
+    const double share = largest > 0 ? sqrt(worst.square / largest) : 0;
+    if (share > FD_ASYMMETRY_LIMIT && (sides == 1 || sides == 2) && worst.row != worst.column) {
+        return FD_FAIL(
+            solver, FDGPU_ERROR_INPUT,
+            "%s is not Hermitian: only its %s triangle has entries, but it was given as a "
+            "full matrix; say that it is one triangle, or add its mirror image",
+            name, sides == 1 ? "lower" : "upper");
+    }
+    if (share > FD_ASYMMETRY_LIMIT) {
+        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
+                       "%s is not Hermitian: entry (%" PRId64 ", %" PRId64 "), counting from 1, "
+                       "differs from the conjugate of its mirror image by %.3g",
+                       name, worst.row, worst.column, sqrt(worst.square));
+    }
+    if (share > FD_ASYMMETRY_OF_ROUNDING) {
+        fd_warn(solver, "%s is asymmetric by %.2g of its largest entry: its Hermitian part is used",
+                name, share);
+    }
+    return FDGPU_OK;
+}
+
 /* Looks at each entry in turn, to name the one at fault. */
 static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name,
                             double *asymmetry_size)
@@ -221,24 +251,19 @@ static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, co
     const bool by_rows = matrix->layout == FDGPU_CSR;
     asymmetry worst = {0, 0, 0};
     double largest = 0;
-    bool has_side[2] = {false, false}; /* an entry below the diagonal, and one above it */
+    int sides = 0;
     for (int64_t line = 0; line < matrix->size; line++) {
         const fd_line stored = fd_matrix_line(matrix, line);
         for (int64_t k = 0; k < stored.count; k++) {
-            const int64_t index = index_in_line(matrix, line, stored, k);
+            const int64_t index = fd_index_in_line(matrix, line, stored, k);
             const double complex value =
                 fd_load(stored.values + k * fd_width(is_complex), is_complex);
             asymmetry here = {0, (by_rows ? line : index) + 1, (by_rows ? index : line) + 1};
             if (!(square_of(value) <= FD_LARGEST_ENTRY * FD_LARGEST_ENTRY)) {
-                return FD_FAIL(solver, FDGPU_ERROR_INPUT,
-                               "entry (%" PRId64 ", %" PRId64 ") of %s, counting from 1, is %s",
-                               here.row, here.column, name,
-                               isnan(creal(value)) || isnan(cimag(value)) ? "NaN"
-                               : isinf(cabs(value))                       ? "infinite"
-                                                                          : "larger than 1e100");
+                return refuse_entry(solver, name, here, fabs(creal(value)) + fabs(cimag(value)));
             }
             largest = fmax(largest, square_of(value));
-            has_side[here.row < here.column] |= here.row != here.column && value != 0;
+            sides |= (here.row != here.column && value != 0) << (here.row < here.column);
             if (matrix->triangle == FDGPU_FULL || index == line) {
                 here.square = square_of(value - conj(look_up(matrix, index, line)));
             }
@@ -246,25 +271,7 @@ static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, co
         }
     }
     *asymmetry_size = sqrt(worst.square);
-    const double share = largest > 0 ? sqrt(worst.square / largest) : 0;
-    if (share > FD_ASYMMETRY_LIMIT && has_side[0] != has_side[1] && worst.row != worst.column) {
-        return FD_FAIL(
-            solver, FDGPU_ERROR_INPUT,
-            "%s is not Hermitian: only its %s triangle has entries, but it was given as a "
-            "full matrix; say that it is one triangle, or add its mirror image",
-            name, has_side[0] ? "lower" : "upper");
-    }
-    if (share > FD_ASYMMETRY_LIMIT) {
-        return FD_FAIL(solver, FDGPU_ERROR_INPUT,
-                       "%s is not Hermitian: entry (%" PRId64 ", %" PRId64 "), counting from 1, "
-                       "differs from the conjugate of its mirror image by %.3g",
-                       name, worst.row, worst.column, *asymmetry_size);
-    }
-    if (share > FD_ASYMMETRY_OF_ROUNDING) {
-        fd_warn(solver, "%s is asymmetric by %.2g of its largest entry: its Hermitian part is used",
-                name, share);
-    }
-    return FDGPU_OK;
+    return judge(solver, name, worst, largest, sides);
 }
 
 /* Sets the measures, and gives a size that the largest entry reaches; NaN if an entry is amiss. */
@@ -291,6 +298,19 @@ static double sum_up(const fdgpu_matrix *matrix, column_sums sums, fd_measures *
     }
     measures->longest = reached;
     return reached / sqrt((double)matrix->size);
+}
+
+/* Room for rounding, for squares that underflow, and for dense sums over columns alone. */
+static void widen(fd_measures *measures, int64_t rows, double asymmetry_size)
+{
+    const double size = (double)rows;
+    const double norm = fmax(-measures->lowest, measures->highest);
+    const double margin = size * (DBL_EPSILON * norm + 1e-150 + asymmetry_size);
+    measures->lowest -= margin;
+    measures->highest += margin;
+    measures->longest = fmin(measures->longest, norm);
+    measures->norm = norm + margin;
+    measures->trace_norm += sqrt(size) * margin;
 }
 
 fdgpu_status fd_matrix_measure(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name,
@@ -326,14 +346,50 @@ fdgpu_status fd_matrix_measure(fdgpu_solver *solver, const fdgpu_matrix *matrix,
         FD_TRY(inspect(solver, matrix, name, &asymmetry_size));
     }
 
-    /* Room for rounding, for squares that underflow, and for dense sums over columns alone. */
-    const double size = (double)matrix->size;
-    const double norm = fmax(-measures->lowest, measures->highest);
-    const double margin = size * (DBL_EPSILON * norm + 1e-150 + (is_dense ? asymmetry_size : 0));
-    measures->lowest -= margin;
-    measures->highest += margin;
-    measures->longest = fmin(measures->longest, norm);
-    measures->norm = norm + margin;
-    measures->trace_norm += sqrt(size) * margin;
+    widen(measures, matrix->size, is_dense ? asymmetry_size : 0);
+    return FDGPU_OK;
+}
+
+static fdgpu_status inspect_columns(fdgpu_solver *solver, int64_t size, const fd_column *columns,
+                                    const char *name, double *asymmetry_size)
+{
+    asymmetry worst = {0, 0, 0};
+    double largest = 0;
+    int sides = 0;
+    for (int64_t j = 0; j < size; j++) {
+        const fd_column *column = &columns[j];
+        if (!(column->largest <= FD_LARGEST_ENTRY)) {
+            return refuse_entry(solver, name, (asymmetry){0, column->largest_row + 1, j + 1},
+                                column->largest);
+        }
+        if (column->asymmetry > worst.square) {
+            worst = (asymmetry){column->asymmetry, column->asymmetry_row + 1, j + 1};
+        }
+        largest = fmax(largest, column->largest * column->largest);
+        sides |= column->sides;
+    }
+    *asymmetry_size = sqrt(worst.square);
+    return judge(solver, name, worst, largest, sides);
+}
+
+fdgpu_matrix fd_diagonal_of_columns(int64_t size, const fd_column *columns)
+{
+    return fdgpu_dense(FDGPU_REAL, size, columns->diagonal, sizeof *columns / sizeof(double) - 1);
+}
+
+fdgpu_status fd_measure_columns(fdgpu_solver *solver, int64_t size, const fd_column *columns,
+                                const char *name, fd_measures *measures)
+{
+    double asymmetry_size = 0;
+    FD_TRY(inspect_columns(solver, size, columns, name, &asymmetry_size));
+    *measures = (fd_measures){INFINITY, -INFINITY, 0, 0, 0};
+    for (const fd_column *column = columns; column < columns + size; column++) {
+        const double length = sqrt(column->squares + square_of(fd_load(column->diagonal, true)));
+        measures->lowest = fmin(measures->lowest, column->diagonal[0] - column->sizes);
+        measures->highest = fmax(measures->highest, column->diagonal[0] + column->sizes);
+        measures->longest = fmax(measures->longest, length);
+        measures->trace_norm += length;
+    }
+    widen(measures, size, asymmetry_size);
     return FDGPU_OK;
 }

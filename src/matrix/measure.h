@@ -3,6 +3,7 @@
 #define FD_MATRIX_MEASURE_H
 
 #include "base/handle.h"
+#include "matrix/column.h"
 
 /* Squares of entries, and sums of those, stay finite below this. */
 #define FD_LARGEST_ENTRY 1e100
@@ -19,6 +20,13 @@ typedef struct {
 /* Refuses NaN, infinity, huge entries and asymmetry as FDGPU_ERROR_INPUT. */
 fdgpu_status fd_matrix_measure(fdgpu_solver *solver, const fdgpu_matrix *matrix, const char *name,
                                fd_measures *measures);
+
+/* The same for a matrix on the GPU, from what that has found of its columns. */
+fdgpu_status fd_measure_columns(fdgpu_solver *solver, int64_t size, const fd_column *columns,
+                                const char *name, fd_measures *measures);
+
+/* A view into those columns that is good for fd_matrix_diagonal alone. */
+fdgpu_matrix fd_diagonal_of_columns(int64_t size, const fd_column *columns);
 
 double fd_matrix_diagonal(const fdgpu_matrix *matrix, int64_t index);
 

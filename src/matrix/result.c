@@ -37,6 +37,7 @@ fdgpu_status fdgpu_allocate_result(fdgpu_solver *solver, const fdgpu_matrix *ham
     }
     FD_TRY(fd_matrix_check_shape(solver, hamiltonian, "H"));
     FD_TRY(fd_matrix_check_beside(solver, overlap, "S", hamiltonian, "H"));
+    FD_TRY(fd_refuse_gpu_matrix(solver, overlap, "S"));
     const bool is_complex = fd_matrix_is_complex(hamiltonian) || fd_matrix_is_complex(overlap);
     FD_TRY(fd_matrix_create(solver, is_complex ? FDGPU_COMPLEX : FDGPU_REAL,
                             entries == FDGPU_ENTRIES_ALL ? FDGPU_DENSE : FDGPU_CSC,

@@ -5,6 +5,7 @@
 #include "poles/scan.h"
 
 #include "base/memory.h"
+#include "engines/trial/admit.h"
 
 /* A pole nearer to the domain than this, relative to |x|, or than the absolute figure, is on it.
  * Then a cell of the grid spans 70 doubles or more, and the square of a distance is not 0. */
@@ -189,7 +190,7 @@ fdgpu_status fd_scan_device(fdgpu_solver *solver, fd_device **device)
     const bool on_gpu = solver->device_choice == FDGPU_DEVICE_CUDA;
     fd_threads_enter(solver); /* a GPU is tried against the CPU when it is opened */
     const fdgpu_status status =
-        fd_device_open(solver, on_gpu ? FDGPU_DEVICE_CUDA : FDGPU_DEVICE_CPU, device);
+        fd_device_admit(solver, on_gpu ? FDGPU_DEVICE_CUDA : FDGPU_DEVICE_CPU, device);
     fd_threads_leave(solver);
     return status;
 }

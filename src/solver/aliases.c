@@ -38,7 +38,7 @@ static extent extent_of(const fd_pencil *first, size_t stride, int block, int ro
     if (!matrix) {
         return (extent){0};
     }
-    const int64_t values = matrix->layout == FDGPU_DENSE
+    const int64_t values = fd_is_dense(matrix)
                                ? (matrix->size - 1) * matrix->leading_dimension + matrix->size
                                : fd_matrix_stored(matrix);
     const uintptr_t start = (uintptr_t)matrix->values;

@@ -40,7 +40,7 @@ void fd_blocks_release(fd_blocks *blocks)
     *blocks = (fd_blocks){0};
 }
 
-static void name_block(char text[FD_MESSAGE_SIZE], int index, int total)
+void fd_name_block(char text[FD_MESSAGE_SIZE], int index, int total)
 {
     char named[2 * FD_MESSAGE_SIZE];
     snprintf(named, sizeof named, "block %d of %d: %s", index + 1, total, text);
@@ -50,7 +50,7 @@ static void name_block(char text[FD_MESSAGE_SIZE], int index, int total)
 fdgpu_status fd_blame_block(fdgpu_solver *solver, fdgpu_status status, int index, int total)
 {
     if (status != FDGPU_OK && total > 1) {
-        name_block(solver->message, index, total);
+        fd_name_block(solver->message, index, total);
     }
     return status;
 }
@@ -70,7 +70,7 @@ fdgpu_status fd_check_output(fdgpu_solver *solver, const fd_block *block,
 static fdgpu_status check_shapes(fdgpu_solver *solver, const fd_pencil *pencil, fd_block *block)
 {
     const fdgpu_matrix *h = pencil->hamiltonian;
-    FD_TRY(fd_matrix_check_shape(solver, h, "H"));
+    FD_TRY(fd_matrix_check_anywhere(solver, h, "H"));
     for (int role = FD_S; role < FD_P; role++) {
         FD_TRY(fd_matrix_check_beside(solver, fd_role_matrix(pencil, role), fd_role_name(role), h,
                                       "H"));
@@ -82,8 +82,7 @@ static fdgpu_status check_shapes(fdgpu_solver *solver, const fd_pencil *pencil, 
     return fd_check_output(solver, block, pencil->energy_density, FD_W);
 }
 
-static fdgpu_status survey_diagonal(fdgpu_solver *solver, const fd_pencil *pencil,
-                                    fd_survey *survey)
+fdgpu_status fd_survey_diagonal(fdgpu_solver *solver, const fd_pencil *pencil, fd_survey *survey)
 {
     survey->least_quotient = INFINITY;
     survey->greatest_quotient = -INFINITY;
@@ -151,8 +150,20 @@ static fdgpu_status take_matrices(fdgpu_solver *solver, fd_pencil pencil, const 
                                   fd_block *block)
 {
     FD_TRY(check_shapes(solver, &pencil, block));
+    block->is_on_gpu = fd_is_on_gpu(pencil.hamiltonian) || fd_is_on_gpu(pencil.overlap) ||
+                       fd_is_on_gpu(pencil.observable) || fd_is_on_gpu(pencil.density) ||
+                       fd_is_on_gpu(pencil.energy_density);
+    if (block->is_on_gpu) { /* resident.h does the rest, for all such blocks at once */
+        pencil.overlap_hash = block->pencil.overlap_hash;
+        block->pencil = pencil;
+        block->is_sparse = false;
+        block->pattern_hash = 0;
+        return FDGPU_OK;
+    }
     const fd_block *twin =
-        before && pencil.overlap && before->pencil.overlap == pencil.overlap ? before : NULL;
+        before && !before->is_on_gpu && pencil.overlap && before->pencil.overlap == pencil.overlap
+            ? before
+            : NULL;
     compare_with_last(&pencil, twin, block);
     block->pencil = pencil;
     fd_survey *survey = &block->survey;
@@ -166,7 +177,7 @@ static fdgpu_status take_matrices(fdgpu_solver *solver, fd_pencil pencil, const 
     if (pencil.observable) {
         FD_TRY(fd_matrix_measure(solver, pencil.observable, "the observable", &survey->observable));
     }
-    return survey_diagonal(solver, &pencil, survey);
+    return fd_survey_diagonal(solver, &pencil, survey);
 }
 
 static fdgpu_status check_numbers(fdgpu_solver *solver, const fd_options *options, double weight,
@@ -221,7 +232,7 @@ static fdgpu_status take_numbered(fdgpu_solver *solver, const fd_options *option
     const int warnings = solver->warning_count;
     const fdgpu_status status = take_block(solver, options, given, before, block);
     for (int i = warnings; blocks->total > 1 && i < solver->warning_count; i++) {
-        name_block(solver->warnings[i], given->index, blocks->total);
+        fd_name_block(solver->warnings[i], given->index, blocks->total);
     }
     return fd_blame_block(solver, status, given->index, blocks->total);
 }

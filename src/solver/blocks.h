@@ -16,6 +16,7 @@ typedef struct {
     fd_engine *spread_engine; /* the host's, or NULL */
     fd_shape shape;
     bool is_sparse; /* every input and output */
+    bool is_on_gpu; /* any of them: then the survey and the hash of S are left to resident.h */
     fd_survey survey;
     uint64_t pattern_hash;
     double *last_values; /* of a sparse H */
@@ -41,6 +42,10 @@ fdgpu_status fd_check_output(fdgpu_solver *solver, const fd_block *block,
 
 /* Puts the block's number before the message of a failure, if there are several. */
 fdgpu_status fd_blame_block(fdgpu_solver *solver, fdgpu_status status, int index, int total);
+void fd_name_block(char text[FD_MESSAGE_SIZE], int index, int total);
+
+/* The part of a survey that comes from the diagonals of H and S. */
+fdgpu_status fd_survey_diagonal(fdgpu_solver *solver, const fd_pencil *pencil, fd_survey *survey);
 
 /* From so many blocks on, a pass over their records pays for threads. */
 enum { FD_THREADED_BLOCKS = 512 };

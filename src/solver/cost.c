@@ -2,12 +2,20 @@
 
 #include <math.h>
 
-#include "device/device.h"
+#include "device/remote_ops.h"
+#include "engines/trial/admit.h"
 #include "engines/tridiagonal/packs.h"
+#include "matrix/matrix.h"
 #include "poles/poles.h"
 
-/* Loading cuBLAS and cuSOLVER takes about this long, so `auto` tries no GPU for shorter work. */
-static const double gpu_start_seconds = 0.5;
+/* No GPU of today does better: flop/s in double precision, bytes/s over its bus, and the seconds of
+ * a solve's calls and waits. */
+static const double best_gpu_rate = 7e13;
+static const double best_copy_rate = 5e10;
+static const double least_gpu_seconds = 1e-3;
+
+/* Of a GPU's free memory. The rest is for its libraries, and for the rounding of allocations. */
+static const double usable_share = 0.95;
 
 /* At y = 1000, the poles for a decade of error: for Fermi-Dirac, and for the other smearings. */
 static const double fermi_poles_per_decade = 3.3;
@@ -16,6 +24,9 @@ static const double other_poles_per_decade = 5.5;
 /* The evaluations in a step of a loop with an electron count, on average. A band is reduced once
  * for all of them, and the other engines repeat everything. */
 static const double evaluations_per_step = 1.5;
+
+/* The sweeps of the band after the first, for the counts of levels and the other evaluations. */
+static const double further_sweeps = 4;
 
 typedef struct {
     fdgpu_solver *solver;
@@ -53,7 +64,16 @@ static fdgpu_status compete(contest *c, fd_choice trial)
         expected_shifts(c->options, trial.is_spread ? 1 : c->alike.block->share.count);
     const fdgpu_status status =
         engine->ops->estimate(engine, c->alike.pencils, shifts, &trial.seconds);
-    trial.seconds *= (double)c->alike.count / engine->shape.blocks;
+    const double engines = (double)c->alike.count / engine->shape.blocks;
+    trial.seconds +=
+        c->options->filling_rule != FD_AT_MU ? further_sweeps * engine->sweep_seconds : 0;
+    trial.seconds *= engines;
+    trial.bytes = engines * engine->bytes;
+    fd_device *device = engine->device;
+    if (!device->is_host &&
+        device->promised + trial.bytes > usable_share * device->memory->available(device)) {
+        trial.seconds = INFINITY;
+    }
     if (trial.kind != FDGPU_ENGINE_BAND && c->options->filling_rule != FD_AT_MU) {
         trial.seconds *= evaluations_per_step;
     }
@@ -88,11 +108,6 @@ static fdgpu_status enter_dense(contest *c, fd_device *device)
     return enter(c, FDGPU_ENGINE_BAND, &fd_band_engine, device);
 }
 
-static bool is_dense(const fdgpu_matrix *matrix)
-{
-    return matrix && matrix->layout == FDGPU_DENSE;
-}
-
 /* Why the engine that was asked for cannot serve, or NULL. */
 static const char *objection(const contest *c)
 {
@@ -101,7 +116,7 @@ static const char *objection(const contest *c)
         return "only the band engine takes dense matrices that are spread over ranks";
     }
     for (int b = 0; c->wanted == FDGPU_ENGINE_SPARSE && b < c->alike.count; b++) {
-        if (is_dense(pencil[b].density) || is_dense(pencil[b].energy_density)) {
+        if (fd_is_dense(pencil[b].density) || fd_is_dense(pencil[b].energy_density)) {
             return "the sparse engine gives entries on a pattern only, so its outputs must be "
                    "sparse matrices";
         }
@@ -129,6 +144,41 @@ static fdgpu_status enter_sparse(contest *c)
     return enter(c, FDGPU_ENGINE_SPARSE, &fd_sparse_engine, device);
 }
 
+/* The GPU's rates are measured only if they decide something. */
+static fdgpu_status enter_gpu(contest *c, bool has_rivals)
+{
+    fd_device *gpu = NULL;
+    FD_TRY(fd_device_admit(c->solver, FDGPU_DEVICE_CUDA, &gpu));
+    if (has_rivals && !gpu->is_measured) {
+        const double start = fd_seconds();
+        gpu->remote->measure(gpu);
+        FD_TRY(fd_device_wait(c->solver, gpu));
+        fd_record_step(c->solver, "measure the GPU", start);
+    }
+    FD_TRY(enter_dense(c, gpu));
+    return fd_device_wait(c->solver, gpu);
+}
+
+/* The band engine's leading term, and one matrix each way. */
+static double least_on_any_gpu(fd_alike alike)
+{
+    const double n = (double)alike.block->shape.size;
+    const double width = (double)fd_width(alike.block->shape.is_complex);
+    return least_gpu_seconds + alike.count * width * n * n *
+                                   (8.0 / 3 * width * n / best_gpu_rate + 16 / best_copy_rate);
+}
+
+/* A GPU that is full or fails here leaves the work to the CPU. */
+static void offer_to_gpu(contest *c)
+{
+    const double saving = c->best.seconds - least_on_any_gpu(c->alike);
+    if (saving > 0 && !fd_gpu_if_open(c->solver)) {
+        c->best.saving = saving;
+    } else if (saving > 0 && enter_gpu(c, true) == FDGPU_ERROR_DEVICE) {
+        fd_warn(c->solver, "the GPU is passed over, since %s", c->solver->message);
+    }
+}
+
 static fdgpu_status run_contest(contest *c, bool may_spread)
 {
     const char *reason = objection(c);
@@ -142,18 +192,16 @@ static fdgpu_status run_contest(contest *c, bool may_spread)
         return c->alike.block->is_sparse ? enter_sparse(c) : FDGPU_OK;
     }
     const fdgpu_device choice = c->solver->device_choice;
-    fd_device *device = NULL;
-    FD_TRY(fd_device_open(c->solver, choice == FDGPU_DEVICE_CUDA ? choice : FDGPU_DEVICE_CPU,
-                          &device));
-    FD_TRY(enter_dense(c, device));
+    if (choice == FDGPU_DEVICE_CUDA || c->alike.block->is_on_gpu) {
+        FD_TRY(enter_gpu(c, c->wanted == FDGPU_ENGINE_AUTO));
+        return enter_sparse(c);
+    }
+    fd_device *cpu = NULL;
+    FD_TRY(fd_device_open(c->solver, FDGPU_DEVICE_CPU, &cpu));
+    FD_TRY(enter_dense(c, cpu));
     FD_TRY(enter_sparse(c));
-    if (choice == FDGPU_DEVICE_AUTO && c->wanted != FDGPU_ENGINE_SPARSE &&
-        c->best.seconds > gpu_start_seconds) {
-        /* A GPU that is absent, faulty or full leaves the work to the CPU. */
-        const fdgpu_status status = fd_device_open(c->solver, FDGPU_DEVICE_CUDA, &device);
-        if (status == FDGPU_OK || status == FDGPU_ERROR_CANCELLED) {
-            return status == FDGPU_OK ? enter_dense(c, device) : status;
-        }
+    if (choice == FDGPU_DEVICE_AUTO && c->wanted != FDGPU_ENGINE_SPARSE && !c->options->shuns_gpu) {
+        offer_to_gpu(c);
     }
     return FDGPU_OK;
 }
@@ -167,6 +215,7 @@ fdgpu_status fd_choose_engine(fdgpu_solver *solver, const fd_options *options, f
         discard(c.best);
         return status;
     }
+    c.best.engine->device->promised += c.best.bytes;
     *choice = c.best;
     return FDGPU_OK;
 }

@@ -16,6 +16,8 @@ typedef struct {
     fdgpu_engine kind;
     bool is_spread; /* the engine is the host's */
     double seconds;
+    double bytes;  /* of a GPU's memory, for all the blocks */
+    double saving; /* the seconds that a GPU might save, if none is open */
 } fd_choice;
 
 /* The fastest engine of the kind that is `wanted`. The host's takes part if `may_spread`. */

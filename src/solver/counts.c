@@ -11,6 +11,9 @@ enum { MOST_ROUNDS = 210 };
 
 enum { PARTS = 32 };
 
+/* A GPU sweeps a band for this many energies in the time of one. */
+enum { MOST_TRIALS = 16 };
+
 void fd_counts_start(const fd_group *group, fd_counts *counts)
 {
     fd_stairs_loosen(&counts->weighted, group->drift);
@@ -80,7 +83,7 @@ static void count_blocks(const fd_group *group, int number, const double complex
         count_range(group, 0, group->total, number, shifts, results, found);
         return;
     }
-    level_count parts[PARTS][FD_MOST_COUNTS];
+    level_count parts[PARTS][MOST_TRIALS];
     const int64_t total = group->total;
 #pragma omp parallel for
     for (int part = 0; part < PARTS; part++) {
@@ -100,7 +103,7 @@ static void count_blocks(const fd_group *group, int number, const double complex
 fdgpu_status fd_count_at(const fd_group *group, int number, const double *energies,
                          fd_counts *counts, double *blurs)
 {
-    double complex shifts[FD_MOST_COUNTS];
+    double complex shifts[MOST_TRIALS];
     for (int i = 0; i < number; i++) {
         shifts[i] = energies[i] + height_for(group, energies[i]) * I;
     }
@@ -108,7 +111,7 @@ fdgpu_status fd_count_at(const fd_group *group, int number, const double *energi
     FD_TRY(fd_progress(group->solver, "counting levels", 0));
     FD_TRY(
         fd_crew_resolve(group->crew, group->index, &(fd_pole_sum){number, shifts, NULL}, &results));
-    level_count found[FD_MOST_COUNTS];
+    level_count found[MOST_TRIALS];
     count_blocks(group, number, shifts, results, found);
     for (int i = 0; i < number; i++) {
         if (found[i].blur < INFINITY) {
@@ -141,11 +144,22 @@ static double place_in(const fd_stairs *stairs, int step, double share, double o
     return stairs->treads[step].to + share * fd_step_width(stairs, step);
 }
 
+static int trials_for(const fd_group *group)
+{
+    for (int b = 0; b < group->total; b++) {
+        const fd_facts *facts = fd_facts_in(group, b);
+        if (facts && (facts->device != FDGPU_DEVICE_CUDA || facts->engine != FDGPU_ENGINE_BAND)) {
+            return 2;
+        }
+    }
+    return MOST_TRIALS;
+}
+
 fdgpu_status fd_split_steps(const fd_group *group, fd_stairs *stairs, const int steps[2],
                             double origin, fd_counts *counts)
 {
     const bool is_one = steps[0] == steps[1];
-    double energies[2];
+    double energies[MOST_TRIALS];
     double widths[2];
     double levels[2];
     for (int i = 0; i < 2; i++) {
@@ -154,8 +168,13 @@ fdgpu_status fd_split_steps(const fd_group *group, fd_stairs *stairs, const int 
                              stairs->treads[steps[i] + 1].from - energies[i]);
         levels[i] = stairs->treads[steps[i]].levels;
     }
-    double blurs[2];
-    FD_TRY(fd_count_at(group, 2, energies, counts, blurs));
+    const int trials = trials_for(group);
+    for (int i = 2; i < trials; i++) { /* from 0.1 to 0.9, which leaves room for the offsets */
+        const double share = 0.1 + 0.8 * (i - 2) / (MOST_TRIALS - 3);
+        energies[i] = place_in(stairs, steps[i % 2], share, origin);
+    }
+    double blurs[MOST_TRIALS];
+    FD_TRY(fd_count_at(group, trials, energies, counts, blurs));
     /* A count narrows its step if its blur leaves half of the way to the step's nearer end. */
     const bool missed[2] = {!(4 * blurs[0] < widths[0]), !(4 * blurs[1] < widths[1])};
     for (int k = 0; k < stairs->count; k++) {

@@ -28,7 +28,7 @@ fdgpu_status fd_count_at(const fd_group *group, int number, const double *energi
 bool fd_can_split(const fd_stairs *stairs, int step);
 
 /* Takes two counts, which cost little more than one: in two steps of one of the stairs, or in the
- * same. A step that reaches far from `origin` is split nearer to it. */
+ * same. A step that reaches far from `origin` is split nearer to it. A GPU's band takes more. */
 fdgpu_status fd_split_steps(const fd_group *group, fd_stairs *stairs, const int steps[2],
                             double origin, fd_counts *counts);
 

@@ -10,6 +10,7 @@
 #include "solver/levels.h"
 #include "solver/reference.h"
 #include "solver/report.h"
+#include "solver/resident.h"
 #include "solver/state.h"
 
 /* An occupation below this is left out of P. */
@@ -218,6 +219,7 @@ static fdgpu_status diagonalise(spectra *all, int count, const fdgpu_block *bloc
     FD_TRY(fd_team_join(solver, NULL, &alone));
     FD_TRY(fd_renew_results(solver, fd_group_count(all->options)));
     FD_TRY(fd_blocks_take(&alone, all->options, count, blocks, &all->blocks));
+    FD_TRY(fd_refuse_gpu_blocks(solver, &all->blocks));
     FD_TRY(fd_blas_reserve(solver));
     int64_t total = 0;
     for (int b = 0; b < count; b++) {

@@ -21,6 +21,7 @@ static fdgpu_status measure_distance(fdgpu_solver *solver, const fdgpu_matrix *c
     for (int i = 0; i < (matrices[2] ? 3 : 2); i++) {
         fd_measures measures;
         FD_TRY(fd_matrix_check_beside(solver, matrices[i], names[i], matrices[0], names[0]));
+        FD_TRY(fd_refuse_gpu_matrix(solver, matrices[i], names[i]));
         FD_TRY(fd_matrix_measure(solver, matrices[i], names[i], &measures));
         is_complex = is_complex || fd_matrix_is_complex(matrices[i]);
     }

@@ -210,6 +210,17 @@ fdgpu_status fdgpu_set_gpu(fdgpu_solver *solver, int index)
     return FDGPU_OK;
 }
 
+fdgpu_status fdgpu_set_stream(fdgpu_solver *solver, void *stream)
+{
+    FD_TRY(fd_begin(solver));
+    fd_device *gpu = fd_gpu_if_open(solver);
+    if (gpu) {
+        gpu->stream = stream;
+    }
+    solver->stream = stream;
+    return FDGPU_OK;
+}
+
 fdgpu_status fdgpu_set_threads(fdgpu_solver *solver, int threads)
 {
     FD_OWN_ARITHMETIC;

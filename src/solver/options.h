@@ -24,6 +24,7 @@ typedef struct {
     int pole_count;
     fdgpu_table *table; /* each set with its measured error, where that is above the stated one */
     fdgpu_engine engine;
+    bool shuns_gpu; /* while a solve is repeated after the GPU ran out of memory */
 } fd_options;
 
 /* A group is a set of blocks with one mu. Unless the caller names groups, all blocks are group 0.

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "engines/trial/admit.h"
 #include "matrix/matrix.h"
 #include "solver/cost.h"
 
@@ -20,8 +21,9 @@ typedef struct {
 static classified classify(const fd_blocks *blocks, int place)
 {
     const fd_block *block = &blocks->items[place];
-    const int64_t form = 8 * block->shape.size + (block->shape.is_complex ? 4 : 0) +
-                         (block->shape.has_overlap ? 2 : 0) + block->is_sparse;
+    const int64_t form = 16 * block->shape.size + (block->is_on_gpu ? 8 : 0) +
+                         (block->shape.is_complex ? 4 : 0) + (block->shape.has_overlap ? 2 : 0) +
+                         block->is_sparse;
     const bool stands_alone = block->share.count > 1 || block->spread_engine;
     return (classified){stands_alone ? (int64_t)block->index - blocks->total : block->group, form,
                         place};
@@ -69,6 +71,7 @@ static fdgpu_status add_tasks(fdgpu_solver *solver, const fd_options *options, f
 {
     fd_choice best;
     FD_TRY(fd_choose_engine(solver, options, alike, options->engine, true, &best));
+    plan->saving += best.saving;
     const int each = best.engine->shape.blocks;
     plan->tasks[plan->task_count++] =
         (fd_task){best.engine, best.kind, best.is_spread, first, each};
@@ -112,6 +115,11 @@ static fdgpu_status assign(fdgpu_solver *solver, const fd_options *options, cons
 static fdgpu_status make_plan(fdgpu_solver *solver, const fd_options *options,
                               const fd_blocks *blocks, fd_plan *plan)
 {
+    fd_device *gpu = fd_gpu_if_open(solver);
+    if (gpu) {
+        gpu->promised = 0;
+        gpu->ran_out = false;
+    }
     plan->tasks = fd_allocate(solver, blocks->count, sizeof *plan->tasks, "the plan");
     plan->order = fd_allocate(solver, blocks->count, sizeof *plan->order, "the plan");
     plan->pencils = fd_allocate(solver, blocks->count, sizeof *plan->pencils, "the plan");
@@ -151,6 +159,40 @@ static fdgpu_status renew_if_stale(fdgpu_solver *solver, const fd_options *optio
     plan->shapes = shapes;
     plan->stored = stored;
     return make_plan(solver, options, blocks, plan);
+}
+
+/* A GPU is started once it might have saved as much time as that takes, over the solves with this
+ * plan and the next. One that is absent, faulty or full leaves the work to the CPU. */
+static fdgpu_status consider_gpu(fdgpu_solver *solver, const fd_options *options,
+                                 const fd_blocks *blocks, fd_plan *plan)
+{
+    plan->forgone += plan->saving;
+    if (plan->saving == 0 || plan->forgone <= fd_gpu_start_seconds(solver)) {
+        return FDGPU_OK;
+    }
+    plan->saving = 0;
+    fd_device *gpu = NULL;
+    if (fd_device_admit(solver, FDGPU_DEVICE_CUDA, &gpu) != FDGPU_OK) {
+        return FDGPU_OK;
+    }
+    const fd_plan last = {.shapes = plan->shapes, .stored = plan->stored};
+    fd_plan_release(plan);
+    *plan = last;
+    return make_plan(solver, options, blocks, plan);
+}
+
+bool fd_plan_may_retreat(const fd_team *team, const fd_blocks *blocks, const fd_plan *plan)
+{
+    const fd_device *gpu = fd_gpu_if_open(team->solver);
+    bool has_chosen = false;
+    for (int t = 0; gpu && t < plan->task_count; t++) {
+        has_chosen = has_chosen || (plan->tasks[t].engine && plan->tasks[t].engine->device == gpu);
+    }
+    for (int b = 0; b < blocks->count; b++) {
+        has_chosen = has_chosen && !blocks->items[b].is_on_gpu;
+    }
+    return has_chosen && gpu->ran_out && team->members.size == 1 && blocks->is_replicated &&
+           team->solver->device_choice == FDGPU_DEVICE_AUTO;
 }
 
 static void refresh_pencils(const fd_blocks *blocks, fd_plan *plan)
@@ -204,6 +246,7 @@ fdgpu_status fd_plan_update(fd_team *team, const fd_options *options, const fd_b
                             fd_plan *plan)
 {
     FD_TRY(renew_if_stale(team->solver, options, blocks, plan));
+    FD_TRY(consider_gpu(team->solver, options, blocks, plan));
     refresh_pencils(blocks, plan);
     if (team->members.size == 1) {
         return FDGPU_OK;

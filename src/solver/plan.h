@@ -23,12 +23,18 @@ typedef struct {
     int block_count;
     uint64_t shapes;
     double stored; /* entries of H, when the plan was made */
+
+    /* The seconds that a GPU which is not open yet might save in each solve, and in all so far. */
+    double saving, forgone;
 } fd_plan;
 
 /* Keeps the plan or makes a new one, and fills in the pencils. It is collective: a block's ranks
  * all take the engine that the first of them chose. */
 fdgpu_status fd_plan_update(fd_team *team, const fd_options *options, const fd_blocks *blocks,
                             fd_plan *plan);
+
+/* After a solve has run out of memory: whether that was a GPU's, which the plan chose by itself. */
+bool fd_plan_may_retreat(const fd_team *team, const fd_blocks *blocks, const fd_plan *plan);
 
 void fd_plan_release(fd_plan *plan);
 

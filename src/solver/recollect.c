@@ -2,6 +2,7 @@
 #include "base/blas_memory.h"
 #include "base/memory.h"
 #include "solver/aliases.h"
+#include "solver/resident.h"
 #include "solver/state.h"
 
 static bool is_spread(const fd_plan *plan, int place)
@@ -28,7 +29,8 @@ static fdgpu_status check_outputs(fdgpu_solver *solver, const fd_crew *crew,
                     ? fd_hash_pattern(outputs[b], *hash)
                     : 0;
     }
-    return fd_refuse_aliases(solver, crew->blocks.count, pencils, sizeof *pencils);
+    FD_TRY(fd_refuse_aliases(solver, crew->blocks.count, pencils, sizeof *pencils));
+    return fd_check_outputs_on_gpu(&crew->team, &crew->blocks, &crew->plan, outputs);
 }
 
 static fdgpu_status check_request(fdgpu_solver *solver, int count, fdgpu_matrix *const *outputs,

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "poles/poles.h"
 #include "solver/report.h"
+#include "solver/resident.h"
 #include "solver/search.h"
 #include "solver/state.h"
 
@@ -71,6 +72,7 @@ static fdgpu_status take_input(fd_state *state, input given)
                ? fd_blocks_host(team, &state->options, given.count, given.hosted, blocks)
                : fd_blocks_take(team, &state->options, given.count, given.whole, blocks));
     FD_TRY(fd_blas_reserve(team->solver));
+    FD_TRY(fd_survey_on_gpu(team, &state->options, blocks));
     return fd_team_meet(team, FDGPU_OK, is_alone || given.is_hosted ? 0 : hash_blocks(blocks));
 }
 
@@ -142,6 +144,23 @@ static fdgpu_status solve(fdgpu_solver *solver, input given)
     return announce(solver, warnings);
 }
 
+/* Another program may have taken the GPU's memory since the plan was made. */
+static fdgpu_status solve_somewhere(fdgpu_solver *solver, input given)
+{
+    fd_state *state = solver->state;
+    fdgpu_status status = solve(solver, given);
+    if (status == FDGPU_ERROR_MEMORY &&
+        fd_plan_may_retreat(&state->crew.team, &state->crew.blocks, &state->crew.plan)) {
+        solver->warning_count = 0;
+        fd_warn(solver, "the CPU took over, since %s", solver->message);
+        fdgpu_reset(solver);
+        state->options.shuns_gpu = true;
+        status = solve(solver, given);
+        state->options.shuns_gpu = false;
+    }
+    return status;
+}
+
 static double step_seconds(const fdgpu_solver *solver, const char *name)
 {
     for (int i = 0; i < solver->step_count; i++) {
@@ -164,7 +183,7 @@ static fdgpu_status run(fdgpu_solver *solver, fdgpu_status status, input given,
                  ? fd_check_struct(solver, result, FD_FIRST_RESULT_SIZE, "the result")
                  : status;
     fd_threads_enter(solver);
-    status = fd_conclude(solver, status == FDGPU_OK ? solve(solver, given) : status);
+    status = fd_conclude(solver, status == FDGPU_OK ? solve_somewhere(solver, given) : status);
     fd_threads_leave(solver);
     FD_TRY(status);
     state->holds_solve = true;

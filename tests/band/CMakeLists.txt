@@ -10,6 +10,3 @@ foreach(name engine extremes)
   fdgpu_test_on_standin(${name}_standin COMMAND test_band_${name} cuda)
   fdgpu_test_on_gpu(${name}_gpu test_band_${name} cuda)
 endforeach()
-
-fdgpu_test_program(transfers INTERNAL)
-fdgpu_test_on_standin(transfers COMMAND test_band_transfers)

@@ -1,17 +1,31 @@
 fdgpu_test_script(refusal)
-fdgpu_test_program(dense_ops INTERNAL)
-fdgpu_test_on_gpu(dense_ops_gpu test_cuda_dense_ops)
+foreach(name dense_ops resident)
+  fdgpu_test_program(${name} INTERNAL)
+  fdgpu_test_on_gpu(${name}_gpu test_cuda_${name})
+  fdgpu_test_on_standin(${name} COMMAND test_cuda_${name})
+endforeach()
 
-if(NOT FDGPU_HAS_CUDA)
-  message(STATUS "With no CUDA toolkit, the tests of the CUDA device over stand-ins are left out")
+if(NOT FDGPU_HAS_STANDIN)
+  message(STATUS "With no CUDA toolkit or no Python, the tests over CUDA's stand-ins are left out")
   return()
 endif()
 
-fdgpu_test_on_standin(dense_ops COMMAND test_cuda_dense_ops)
 foreach(name first_use failures standin_guards)
   fdgpu_test_program(${name} INTERNAL)
   fdgpu_test_on_standin(${name} COMMAND test_cuda_${name})
 endforeach()
+
+foreach(name counts streams choice)
+  fdgpu_test_program(${name} INTERNAL SOURCES chains.c)
+  fdgpu_test_on_standin(${name} COMMAND test_cuda_${name})
+endforeach()
+
+fdgpu_test_script(barriers -DCONFORMANCE=$<TARGET_FILE:test_solver_conformance>)
+fdgpu_use_standin(barriers)
+if(NOT FDGPU_SANITIZE)
+  fdgpu_test_script(spills -DNVCC=${CMAKE_CUDA_COMPILER}
+                    -DPTX=${PROJECT_BINARY_DIR}/tests/standin/kernels.ptx)
+endif()
 
 fdgpu_test_program(main_job)
 fdgpu_test_on_standin(main_job COMMAND test_cuda_main_job)

@@ -73,7 +73,8 @@ int main(void)
     const workload workloads[] = {{NULL, {0, 0, false, false}, 0},
                                   {&fd_lu_engine, {6, 1, false, true}, 100},
                                   {&fd_lu_engine, {6, 2, true, false}, 0},
-                                  {&fd_band_engine, {35, 1, false, true}, 0}};
+                                  {&fd_lu_engine, {3, 2, false, true}, 100},
+                                  {&fd_band_engine, {5, 1, false, true}, 0}};
     for (size_t i = 0; i < 2 * (sizeof workloads / sizeof *workloads); i++) {
         int64_t index = 1;
         while (check_failure(standin, workloads[i / 2], i % 2, index)) {

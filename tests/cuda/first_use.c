@@ -14,8 +14,9 @@ static void check_refusal(standin_control *standin, fdgpu_status of_test, const 
     CHECK_REFUSED(solver, fdgpu_device_describe(solver, FDGPU_DEVICE_CUDA, text, sizeof text),
                   FDGPU_ERROR_DEVICE, words);
     CHECK(standin->live_objects == 0);
-    /* `auto` goes on without a faulty GPU, but not in silence. */
-    CHECK(fdgpu_warning_count(solver) == (of_test == FDGPU_ERROR_NUMERICAL));
+    /* `auto` goes on without a faulty GPU or a broken plug-in, but not in silence. */
+    CHECK(fdgpu_warning_count(solver) ==
+          (of_test == FDGPU_ERROR_NUMERICAL || strstr(words, "plug")));
     const int64_t calls = standin->counts.calls;
     CHECK_REFUSED(solver, fdgpu_device_test(solver, FDGPU_DEVICE_CUDA, &difference), of_test,
                   words);
@@ -107,12 +108,33 @@ static void check_two_gpus(standin_control *standin)
     CHECK(standin->live_objects == 0);
 }
 
+/* With `info` unwritten, the factor's diagonal still shows the row. */
+static void check_silent_cholesky(standin_control *standin)
+{
+    double values[] = {4, 2, 0, 2, 1, 0, 0, 0, 1}; /* the second pivot is 0 */
+    fdgpu_solver *solver = test_solver();
+    fd_device *gpu = NULL;
+    fd_view a = {0};
+    standin->wrong_routine = "no info";
+    CHECK_OK(solver, fd_device_open(solver, FDGPU_DEVICE_CUDA, &gpu));
+    CHECK_OK(solver, fd_device_reserve(solver, gpu, 3, 3, false, "a test", &a));
+    for (int row = 2; row >= 0; row -= 2, values[4] = 2) {
+        gpu->memory->upload(gpu, fd_packed_view(values, 3, 3, false), a);
+        CHECK(gpu->dense->cholesky(gpu, a) == row);
+    }
+    standin->wrong_routine = NULL;
+    gpu->memory->release(gpu, a.data);
+    CHECK_OK(solver, fd_device_wait(solver, gpu));
+    fdgpu_destroy(solver);
+}
+
 int main(void)
 {
     standin_control *standin = test_standin();
     char plugin[4096];
     snprintf(plugin, sizeof plugin, "%s", getenv("FDGPU_CUDA_PLUGIN"));
     check_wrong_results(standin);
+    check_silent_cholesky(standin);
     check_absence(standin);
     check_environment(standin, plugin);
     check_version(plugin);

@@ -22,13 +22,13 @@ typedef struct {
     bool two_poles;
 } route;
 
-static void check_counts(const standin_control *standin, route way, int poles)
+static void check_counts(const standin_control *standin, route way, int poles, int64_t bytes)
 {
     const standin_counts counts = standin->counts;
     /* Beside the two matrices, the vectors of the checks cross: a few dozen columns. */
-    CHECK(counts.large_uploads == 1 && counts.large_downloads == 1);
-    CHECK((double)counts.uploaded_bytes < 1.1 * (double)standin->large_bytes);
-    CHECK((double)counts.downloaded_bytes < 1.4 * (double)standin->large_bytes);
+    CHECK(counts.uploaded_bytes > bytes && (double)counts.uploaded_bytes < 1.1 * (double)bytes);
+    CHECK(counts.downloaded_bytes > bytes && (double)counts.downloaded_bytes < 1.4 * (double)bytes);
+    CHECK(counts.pageable_copies == 0);
     CHECK((way.streams ? counts.streamed_lus : counts.batched_lus) >= poles / 2);
     CHECK((way.streams ? counts.batched_lus : counts.streamed_lus) == 0);
     if (way.streams) {
@@ -57,15 +57,15 @@ static void check_route(job work, const fdgpu_table *table, square exact, route 
              fdgpu_allocate_result(solver, work.hamiltonian, NULL, FDGPU_ENTRIES_ALL, &density));
 
     standin->counts = (standin_counts){0};
-    standin->large_bytes =
+    const int64_t bytes =
         work.hamiltonian->scalar == FDGPU_REAL ? complex_bytes / 2 : complex_bytes;
     if (way.two_poles) { /* the engine's three matrices, and two for each of 2.5 poles */
-        standin->memory = standin->live_bytes + 3 * standin->large_bytes + 5 * complex_bytes;
+        standin->memory = standin->live_bytes + 3 * bytes + 5 * complex_bytes;
     }
     fdgpu_result result = FDGPU_RESULT_INIT;
     CHECK_OK(solver, fdgpu_solve(solver, work.hamiltonian, NULL, density, NULL, &result));
     standin->memory = memory;
-    check_counts(standin, way, work.poles);
+    check_counts(standin, way, work.poles, bytes);
 
     CHECK(result.device == FDGPU_DEVICE_CUDA && result.pole_count == work.poles);
     CHECK(result.density_bound < 1e-6);

@@ -14,7 +14,6 @@ typedef enum {
     NONE,
     HOST_OPERAND,
     HOST_POINTER_IN_KERNEL,
-    DEVICE_POINTER_AS_HOST,
     TOUCH_FROM_HOST,
     OVERRUN,
     KERNEL_OVERRUN,
@@ -31,7 +30,7 @@ static void make(mistake kind)
     CHECK_OK(solver, fd_plugin_open(solver, &gpu));
     CHECK_OK(solver, fd_device_reserve(solver, gpu, SIZE, SIZE, false, "a test", &a));
     CHECK(isnan(gpu->dense->dot(gpu, a, a)));
-    gpu->memory->upload(gpu, kind == DEVICE_POINTER_AS_HOST ? a : host, a);
+    gpu->memory->upload(gpu, host, a);
     const fd_view beyond = fd_subview(a, 0, 1, SIZE, SIZE);
     if (kind == HOST_OPERAND) {
         gpu->dense->trsm(gpu, FD_LEFT, 1, FD_PLAIN, host, a);
@@ -44,7 +43,8 @@ static void make(mistake kind)
     } else if (kind == KERNEL_OVERRUN) {
         gpu->dense->mirror(gpu, beyond);
     } else if (kind == RACE) {
-        gpu->dense->add(gpu, 1, FD_ADJOINT, a, 0, a);
+        gpu->dense->copy(gpu, fd_subview(a, 0, 0, SIZE, SIZE - 1),
+                         fd_subview(a, 0, 1, SIZE, SIZE - 1));
     }
     CHECK_OK(solver, fd_device_wait(solver, gpu));
 }
@@ -76,10 +76,7 @@ int main(void)
     test_standin();
     check_noticed(NONE, "");
     check_noticed(HOST_OPERAND, "cublasDtrsm: 128 bytes are not in device memory");
-#if __has_builtin(__builtin_clear_padding)
-    check_noticed(HOST_POINTER_IN_KERNEL, "the kernel add has a host pointer");
-#endif
-    check_noticed(DEVICE_POINTER_AS_HOST, "not to host memory");
+    check_noticed(HOST_POINTER_IN_KERNEL, "fd_add_kernel has a host pointer");
     check_noticed(TOUCH_FROM_HOST, "");
     check_noticed(OVERRUN, "overrun their allocation");
     check_noticed(KERNEL_OVERRUN, "wrote past the end");

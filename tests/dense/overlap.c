@@ -199,6 +199,7 @@ static bool load_factors(fd_engine *engine, double scale)
 static void check_sharing(fdgpu_solver *solver, fd_device *device)
 {
     test_case("sharing");
+    device->batched_limit = device->stack ? 0 : device->batched_limit; /* a stack shares nothing */
     fd_engine *lu = make_engine(solver, device, 0, (fd_shape){2, 2, false, true});
     fd_engine *band = make_engine(solver, device, 1, (fd_shape){2, 1, false, true});
     CHECK(load_factors(lu, 2) && !load_factors(band, 2));

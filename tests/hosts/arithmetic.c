@@ -96,6 +96,7 @@ static void check_options(fdgpu_solver *solver)
     PASSES(fdgpu_set_engine(solver, FDGPU_ENGINE_LU));
     PASSES(fdgpu_set_device(solver, FDGPU_DEVICE_CPU));
     PASSES(fdgpu_set_gpu(solver, 1));
+    PASSES(fdgpu_set_stream(solver, NULL));
     PASSES(fdgpu_set_threads(solver, THREADS));
     PASSES(fdgpu_set_team(solver, NULL));
 }

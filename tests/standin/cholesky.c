@@ -19,7 +19,10 @@ static void run(const void *arguments)
     standin_use_workspace(f->workspace);
     (f->is_complex ? zpotrf_ : dpotrf_)(f->is_upper ? "U" : "L", &f->size, f->a, &f->stride, &info,
                                         1);
-    *f->info = standin_info(info);
+    standin_compute((double)f->size * f->size * f->size / 3, f->is_complex);
+    if (!standin_is_wrong("no info")) {
+        *f->info = standin_info(info);
+    }
     if (f->size > 0) {
         standin_spoil("cusolverDnXpotrf", f->a);
     }

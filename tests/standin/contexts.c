@@ -50,6 +50,32 @@ static CUresult retain_primary(CUcontext *context, CUdevice device)
     return CUDA_SUCCESS;
 }
 
+/* Of an address that is not the device's, each attribute is 0. */
+static CUresult get_attributes(unsigned count, const CUpointer_attribute *names, void **values,
+                               CUdeviceptr pointer)
+{
+    const void *address = NULL;
+    memcpy((void *)&address, &pointer, sizeof address);
+    const standin_range range = standin_range_of(address);
+    for (unsigned i = 0; i < count; i++) {
+        if (names[i] == CU_POINTER_ATTRIBUTE_MEMORY_TYPE) {
+            *(unsigned *)values[i] = range.start ? CU_MEMORYTYPE_DEVICE : 0;
+        } else if (names[i] == CU_POINTER_ATTRIBUTE_IS_MANAGED) {
+            *(unsigned *)values[i] = 0;
+        } else if (names[i] == CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL) {
+            *(int *)values[i] = range.gpu;
+        } else if (names[i] == CU_POINTER_ATTRIBUTE_RANGE_START_ADDR) {
+            *(CUdeviceptr *)values[i] = (uintptr_t)range.start;
+        } else if (names[i] == CU_POINTER_ATTRIBUTE_RANGE_SIZE) {
+            *(size_t *)values[i] = range.bytes;
+        } else {
+            standin_abort("cuPointerGetAttributes has no stand-in for attribute %d", (int)names[i]);
+        }
+    }
+    STANDIN_COUNT(counts.calls, 1);
+    return CUDA_SUCCESS;
+}
+
 /* A name that the driver does not have gives a null pointer and no error. */
 static cudaError_t find(const char *symbol, void **address)
 {
@@ -59,6 +85,7 @@ static cudaError_t find(const char *symbol, void **address)
         routine code;
     } known[] = {{"cuCtxGetCurrent", (routine)get_current},
                  {"cuCtxSetCurrent", (routine)set_current},
+                 {"cuPointerGetAttributes", (routine)get_attributes},
                  {"cuDeviceGet", (routine)get_device},
                  {"cuDevicePrimaryCtxRetain", (routine)retain_primary}};
     *address = NULL;

@@ -17,6 +17,7 @@ typedef struct {
 static void run(const void *arguments)
 {
     const rectangle *r = arguments;
+    standin_spend(r->source ? (double)(r->width * r->height) / fdgpu_standin.copy_rate : 0);
     for (size_t line = 0; line < r->height; line++) {
         if (r->source) {
             memcpy(r->target + line * r->target_pitch, r->source + line * r->source_pitch,
@@ -56,8 +57,8 @@ static cudaError_t copy(const char *routine, rectangle r, enum cudaMemcpyKind ki
     check_side(routine, r.target, r.target_pitch, r, down);
     STANDIN_COUNT(counts.uploads, up);
     STANDIN_COUNT(counts.downloads, down);
-    STANDIN_COUNT(counts.large_uploads, up && bytes >= fdgpu_standin.large_bytes);
-    STANDIN_COUNT(counts.large_downloads, down && bytes >= fdgpu_standin.large_bytes);
+    STANDIN_COUNT(counts.pageable_copies,
+                  (up || down) && !standin_is_pinned(up ? r.source : r.target));
     STANDIN_COUNT(counts.uploaded_bytes, up ? bytes : 0);
     STANDIN_COUNT(counts.downloaded_bytes, down ? bytes : 0);
     standin_enqueue(stream, run, &r, sizeof r);

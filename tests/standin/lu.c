@@ -30,6 +30,7 @@ int standin_lu_factor(int size, double complex *a, int stride, int *pivots)
     const double complex one = 1;
     const double complex minus_one = -1;
     int info = 0;
+    standin_compute(2.0 / 3 * size * size * size, true);
     if (pivots) {
         zgetrf_(&size, &size, a, &stride, pivots, &info);
         return info;
@@ -60,5 +61,6 @@ void standin_lu_solve(const char *op, int size, int columns, const double comple
         }
     }
     int info = 0;
+    standin_compute(2.0 * size * size * columns, true);
     zgetrs_(op, &size, &columns, a, &a_stride, pivots, b, &b_stride, &info, 1);
 }

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "standin/internal.h"
+#include "standin/span.h"
 
 enum { ALIGNMENT = 256, POISON = 0xff };
 
@@ -15,9 +16,11 @@ typedef struct allocation {
     size_t open_bytes; /* whole pages, without the last */
     unsigned char *data;
     size_t bytes;
+    int gpu;
 } allocation;
 
-static allocation *allocations;
+static allocation *allocations; /* by their addresses */
+unsigned char *standin_span;
 
 static size_t page_bytes(void)
 {
@@ -77,16 +80,23 @@ void standin_swap_memory(unsigned char *image)
     }
 }
 
-static bool lies_in_allocation(const void *pointer, size_t bytes)
+standin_range standin_range_of(const void *pointer)
 {
-    bool found = false;
+    standin_range range = {0};
     standin_lock();
-    for (const allocation *block = allocations; block && !found; block = block->next) {
-        const uintptr_t offset = (uintptr_t)pointer - (uintptr_t)block->data;
-        found = offset <= block->bytes && bytes <= block->bytes - offset;
+    for (const allocation *block = allocations; block && !range.start; block = block->next) {
+        if ((uintptr_t)pointer - (uintptr_t)block->data <= block->bytes) {
+            range = (standin_range){block->data, block->bytes, block->gpu};
+        }
     }
     standin_unlock();
-    return found;
+    return range;
+}
+
+static bool lies_in_allocation(const void *pointer, size_t bytes)
+{
+    const standin_range range = standin_range_of(pointer);
+    return range.start && bytes <= range.bytes - ((uintptr_t)pointer - (uintptr_t)range.start);
 }
 
 bool standin_is_device(const void *pointer)
@@ -123,16 +133,35 @@ void standin_check_host(const char *routine, const void *pointer)
     }
 }
 
+/* Fresh pages, which are closed. */
+static unsigned char *map_closed(unsigned char *place, size_t bytes)
+{
+    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (place ? MAP_FIXED : 0);
+    unsigned char *pages = mmap(place, bytes, PROT_NONE, flags, -1, 0);
+    if (pages == MAP_FAILED) {
+        standin_abort("the host is out of addresses");
+    }
+    return pages;
+}
+
+/* Takes the first gap that is large enough. */
 static allocation *map(size_t bytes)
 {
+    standin_span = standin_span ? standin_span : map_closed(NULL, STANDIN_SPAN);
     allocation *block = standin_array(1, sizeof *block);
-    block->bytes = bytes;
-    block->open_bytes = round_up(bytes, page_bytes());
-    block->pages =
-        mmap(NULL, block->open_bytes + page_bytes(), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (block->pages == MAP_FAILED) {
-        standin_abort("the host is out of memory");
+    *block = (allocation){.pages = standin_span + page_bytes(),
+                          .open_bytes = round_up(bytes, page_bytes()),
+                          .bytes = bytes,
+                          .gpu = standin_gpu()};
+    allocation **link = &allocations;
+    for (; *link && (*link)->pages <= block->pages + block->open_bytes; link = &(*link)->next) {
+        block->pages = (*link)->pages + (*link)->open_bytes + page_bytes();
     }
+    if ((size_t)(block->pages - standin_span) + block->open_bytes >= STANDIN_SPAN) {
+        standin_abort("the span of device memory is full");
+    }
+    block->next = *link;
+    *link = block;
     block->data = block->pages + block->open_bytes - round_up(bytes, ALIGNMENT);
     expose(block, true);
     memset(block->pages, POISON, block->open_bytes);
@@ -154,10 +183,7 @@ cudaError_t cudaMalloc(void **devPtr, size_t size)
     if (!fails && size == 0) {
         *devPtr = NULL;
     } else if (!fails) {
-        allocation *block = map(size);
-        block->next = allocations;
-        allocations = block;
-        *devPtr = block->data;
+        *devPtr = map(size)->data;
         STANDIN_COUNT(live_objects, 1);
         if (STANDIN_COUNT(live_bytes, size) > fdgpu_standin.counts.peak_bytes) {
             fdgpu_standin.counts.peak_bytes = fdgpu_standin.live_bytes;
@@ -185,7 +211,7 @@ cudaError_t cudaFree(void *devPtr)
     *link = block->next;
     STANDIN_COUNT(live_objects, -1);
     STANDIN_COUNT(live_bytes, -(int64_t)block->bytes);
-    munmap(block->pages, block->open_bytes + page_bytes());
+    map_closed(block->pages, block->open_bytes);
     free(block);
     standin_unlock();
     return cudaSuccess;

@@ -58,6 +58,10 @@ static void run(const void *arguments)
                                                  p->a.data, &p->a.stride, c, &p->c.stride, 1, 1, 1,
                                                  1);
     }
+    const double inner = p->kind == GEMM || p->kind == HER2K ? p->k
+                         : p->side == CUBLAS_SIDE_LEFT       ? p->m
+                                                             : p->n;
+    standin_compute((p->kind < TRMM ? 2 : 1) * inner * p->m * p->n, p->is_complex);
     standin_spoil(p->name, c);
 }
 

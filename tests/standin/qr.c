@@ -24,6 +24,7 @@ static void factor(const void *arguments)
     standin_use_workspace(c->workspace);
     (c->is_complex ? zgeqr2_ : dgeqr2_)(&c->rows, &c->columns, c->a, &c->stride, c->taus, work,
                                         &info);
+    standin_compute(2.0 * c->rows * c->columns * c->columns, c->is_complex);
     *c->info = standin_info(info);
     standin_spoil("cusolverDnXgeqrf", c->a);
     free(work);

@@ -27,6 +27,8 @@ __attribute__((returns_nonnull)) void *standin_array(size_t count, size_t item_s
 /* Counts a call, and tells whether the test wants this one to fail. */
 bool standin_call_fails(void);
 
+bool standin_is_wrong(const char *routine);
+
 /* Puts an error in `*entry` if the test wants that of this routine. */
 void standin_spoil(const char *routine, double *entry);
 
@@ -43,6 +45,15 @@ void standin_check_host(const char *routine, const void *pointer);
 void standin_enqueue(cudaStream_t stream, void (*work)(const void *arguments),
                      const void *arguments, size_t bytes);
 void standin_synchronise(cudaStream_t stream);
+
+/* Within queued work: advance the clock, and count a routine's arithmetic. */
+void standin_spend(double seconds);
+void standin_compute(double operations, bool is_complex);
+
+/* Between the two, the calls that a stand-in makes of others are part of its own. */
+void standin_begin_parts(void);
+void standin_end_parts(void);
+bool standin_is_part(void);
 
 cudaStream_t standin_blas_stream(cublasHandle_t handle);
 cudaStream_t standin_solver_stream(cusolverDnHandle_t handle);

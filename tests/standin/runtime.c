@@ -11,18 +11,22 @@ __attribute__((visibility("default")))
 standin_control fdgpu_standin = {.driver_version = CUDART_VERSION,
                                  .gpus = 1,
                                  .memory = 4000000000,
-                                 .large_bytes = INT64_MAX,
+                                 .flop_rate = 1e13,
+                                 .copy_rate = 2e10,
+                                 .operation_seconds = 5e-6,
                                  .current_gpu = standin_gpu,
                                  .set_gpu = standin_set_gpu};
 
 static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 static _Thread_local cudaError_t last_error;
+static _Thread_local bool is_part;
 
 __attribute__((constructor)) static void read_environment(void)
 {
     const char *memory = getenv("FDGPU_STANDIN_MEMORY");
     fdgpu_standin.memory = memory ? strtoll(memory, NULL, 10) : fdgpu_standin.memory;
     fdgpu_standin.wrong_routine = getenv("FDGPU_STANDIN_WRONG");
+    fdgpu_standin.missing_barrier = getenv("FDGPU_STANDIN_BARRIER");
 }
 
 void standin_lock(void)
@@ -55,12 +59,35 @@ void *standin_array(size_t count, size_t item_size)
     return array;
 }
 
-bool standin_call_fails(void)
+void standin_begin_parts(void)
 {
-    return STANDIN_COUNT(counts.calls, 1) == fdgpu_standin.failing_call;
+    STANDIN_COUNT(counts.operations, 1);
+    is_part = true;
 }
 
-static bool is_wrong(const char *routine)
+void standin_end_parts(void)
+{
+    is_part = false;
+}
+
+bool standin_is_part(void)
+{
+    return is_part;
+}
+
+void standin_compute(double operations, bool is_complex)
+{
+    operations *= is_complex ? 4 : 1;
+    STANDIN_COUNT(counts.library_flops, operations);
+    standin_spend(operations / fdgpu_standin.flop_rate);
+}
+
+bool standin_call_fails(void)
+{
+    return !is_part && STANDIN_COUNT(counts.calls, 1) == fdgpu_standin.failing_call;
+}
+
+bool standin_is_wrong(const char *routine)
 {
     return fdgpu_standin.wrong_routine && strcmp(fdgpu_standin.wrong_routine, routine) == 0;
 }
@@ -68,12 +95,12 @@ static bool is_wrong(const char *routine)
 void standin_spoil(const char *routine, double *entry)
 {
     const bool is_chosen = STANDIN_COUNT(counts.results, 1) == fdgpu_standin.wrong_result;
-    *entry += is_chosen ? 1e-4 : is_wrong(routine) ? 1e-6 : 0;
+    *entry += is_chosen ? 1e-4 : standin_is_wrong(routine) ? 1e-6 : 0;
 }
 
 int standin_info(int info)
 {
-    return is_wrong("info") ? -3 : info;
+    return standin_is_wrong("info") ? -3 : info;
 }
 
 cudaError_t standin_error(cudaError_t status)
@@ -124,19 +151,6 @@ cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device)
         return standin_error(cudaErrorInvalidDevice);
     }
     *prop = (struct cudaDeviceProp){.name = "stand-in on the CPU (not a GPU)",
-                                    .totalGlobalMem = (size_t)fdgpu_standin.memory,
-                                    .multiProcessorCount = 100};
-    return cudaSuccess;
-}
-
-cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attr, int device)
-{
-    if (is_absent(device) || standin_call_fails()) {
-        return standin_error(cudaErrorInvalidDevice);
-    }
-    if (attr != cudaDevAttrClockRate && attr != cudaDevAttrSingleToDoublePrecisionPerfRatio) {
-        standin_abort("cudaDeviceGetAttribute has no stand-in for attribute %d", (int)attr);
-    }
-    *value = attr == cudaDevAttrClockRate ? 1000000 : 2;
+                                    .totalGlobalMem = (size_t)fdgpu_standin.memory};
     return cudaSuccess;
 }

@@ -25,10 +25,15 @@ cublasStatus_t cublasZgemmStridedBatched(cublasHandle_t handle, cublasOperation_
     if (m > 0 && n > 0 && !are_apart(m, n, ldc, strideC, batchCount)) {
         standin_abort("%s: the results overlap", __func__);
     }
+    if (standin_call_fails()) {
+        return CUBLAS_STATUS_EXECUTION_FAILED;
+    }
     cublasStatus_t status = CUBLAS_STATUS_SUCCESS;
+    standin_begin_parts();
     for (int i = batchCount - 1; i >= 0 && status == CUBLAS_STATUS_SUCCESS; i--) {
         status = cublasZgemm(handle, transa, transb, m, n, k, alpha, A + i * strideA, lda,
                              B + i * strideB, ldb, beta, C + i * strideC, ldc);
     }
+    standin_end_parts();
     return status;
 }

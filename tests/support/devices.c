@@ -23,14 +23,24 @@ fdgpu_device test_device(fdgpu_solver *solver, const char *name)
     return device;
 }
 
-standin_control *test_standin(void)
+static void *find_in_standin(const char *name)
 {
     const char *path = getenv("FDGPU_CUDA_PLUGIN");
     CHECK(path);
     void *plugin = dlopen(path, RTLD_NOW | RTLD_NODELETE);
     CHECK(plugin);
-    standin_control *control = dlsym(plugin, "fdgpu_standin");
-    CHECK(control);
+    void *symbol = dlsym(plugin, name);
+    CHECK(symbol);
     dlclose(plugin);
-    return control;
+    return symbol;
+}
+
+standin_control *test_standin(void)
+{
+    return find_in_standin("fdgpu_standin");
+}
+
+const standin_program *test_host(void)
+{
+    return find_in_standin("fdgpu_standin_program");
 }

@@ -11,4 +11,7 @@ fdgpu_device test_device(fdgpu_solver *solver, const char *name);
 /* The stand-ins that FDGPU_CUDA_PLUGIN names. The test fails if it names none. */
 __attribute__((returns_nonnull)) standin_control *test_standin(void);
 
+/* The stand-ins as the host program would use them. */
+const standin_program *test_host(void);
+
 #endif

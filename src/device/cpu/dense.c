@@ -93,6 +93,26 @@ static void probe_matrix(fd_device *device, fd_view a, fd_view probe)
     }
 }
 
-const fd_dense_ops fd_cpu_dense_ops = {zero, copy,     add,         shift_diagonal, mirror,
-                                       dot,  gemm,     hemm,        her2k,          trmm,
-                                       trsm, cholesky, probe_matrix};
+static void weigh_rows(fd_device *device, fd_view a, const double *weights, double *rows)
+{
+    fd_zero(fd_packed_view(rows, a.rows, 1, false));
+    for (int64_t k = 0; k < a.columns && device->status == FDGPU_OK; k++) {
+        for (int64_t i = weights ? k : 0; i < a.rows; i++) {
+            const double complex z = fd_get(a, i, k);
+            rows[i] += (weights ? weights[k] : 1) * (creal(z) * creal(z) + cimag(z) * cimag(z));
+        }
+    }
+}
+
+static void scale(fd_device *device, fd_hand hand, const double *factors, fd_view a, fd_view c)
+{
+    for (int64_t j = 0; j < a.columns && device->status == FDGPU_OK; j++) {
+        for (int64_t i = 0; i < a.rows; i++) {
+            fd_put(c, i, j, factors[hand == FD_LEFT ? i : j] * fd_get(a, i, j));
+        }
+    }
+}
+
+const fd_dense_ops fd_cpu_dense_ops = {zero, copy,     add,          shift_diagonal, mirror,
+                                       dot,  gemm,     hemm,         her2k,          trmm,
+                                       trsm, cholesky, probe_matrix, weigh_rows,     scale};

@@ -1,40 +1,34 @@
-/* The band engine's operations on a GPU: cuSOLVER for the panels, cuBLAS for the updates, and
- * cuBLAS's batched routines across the shifts. None of them waits for the GPU, so no `info` is
- * read: a refused argument also shows in the routine's status, and a zero pivot in the terms. */
+/* The band engine's operations on a GPU: cuSOLVER for the panels, cuBLAS for the large products,
+ * and kernels for all that is small. None of them waits for the GPU, so no `info` is read: a
+ * refused argument also shows in the routine's status, and a zero pivot in the terms. */
+#include "kernels/band.h"
+
 #include "device/band_ops.h"
 #include "device/cuda/context.h"
 #include "kernels/band_defects.h"
 #include "kernels/band_forms.h"
-#include "kernels/band_inverses.h"
 #include "kernels/band_probe.h"
-#include "kernels/band_reflectors.h"
 #include "kernels/band_summaries.h"
-#include "kernels/band_symmetric.h"
-#include "kernels/band_systems.h"
-#include "kernels/band_terms.h"
-#include "kernels/band_triangle.h"
 
 /* Not measured. An update of rank 64 does 8 operations for each byte it moves, which is near the
- * ratio of a data-centre GPU's two peak rates, and the way back is well above that. */
-static const fd_band_blocking nominal_blocking = {32, 4};
+ * ratio of a data-centre GPU's two peak rates, and the way back is well above that. Longer groups
+ * take fewer calls, but pad the reflectors with more zeros. */
+enum { SHORT_GROUP = 4, LONG_GROUP = 6, LONG_GROUP_FROM = 2000 };
 
 static fd_band_blocking blocking(fd_device *device, int64_t size, bool is_complex)
 {
     (void)device;
-    (void)size;
     (void)is_complex;
-    return nominal_blocking;
+    return (fd_band_blocking){FD_WIDEST_BAND, size < LONG_GROUP_FROM ? SHORT_GROUP : LONG_GROUP};
 }
 
-/* Each member has four complex squares, a pointer and an integer. A panel needs no more. */
+/* What reflect_panel lays out. */
 static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking sizes,
                             bool is_complex, int count)
 {
     (void)device;
-    (void)size;
-    (void)is_complex;
     const int64_t b = sizes.half_bandwidth;
-    return (count > 1 ? count : 1) * (8 * b * b + 2);
+    return count > 0 ? 0 : fd_width(is_complex) * ((3 * b + 2) * size + 4 * b * b + 3 * b);
 }
 
 static void multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
@@ -71,20 +65,37 @@ static bool factor_qr(fd_cuda *cuda, fd_view panel, double *taus)
                        lane->device_work, device_bytes, lane->host_work, host_bytes, cuda->info);
 }
 
-static void factor_panel(fd_device *device, fd_view panel, fd_view vh, fd_view t, fd_view rh,
-                         fd_view scratch)
+static fd_view after(fd_view last, int64_t rows, int64_t columns)
 {
-    fd_cuda *cuda = fd_cuda_enter(device);
+    return fd_packed_view(fd_entry(last, 0, last.columns), rows, columns, last.is_complex);
+}
+
+/* The update of engines/band/reflect.c, from Y = A V. T is not needed until all the small products
+ * are there, so that one call makes them, and one kernel all that follows from them. */
+static void reflect_panel(fd_device *device, fd_view panel, fd_view a, fd_view x, fd_view vh,
+                          fd_view t, fd_view rh, fd_view scratch)
+{
+    const fd_dense_ops *dense = device->dense;
     const int64_t b = panel.columns;
-    const fd_view overlaps = fd_packed_view(scratch.data, b, b, panel.is_complex);
-    const fd_view taus = fd_packed_view(scratch.data + 2 * b * b, panel.rows < b ? panel.rows : b,
-                                        1, panel.is_complex);
-    if (cuda && factor_qr(cuda, panel, taus.data) &&
-        FD_CUDA_LAUNCH(cuda, band_reflectors, b * (panel.rows < b ? b : panel.rows), panel, vh,
-                       rh)) {
-        device->dense->gemm(device, 1, FD_PLAIN, vh, FD_ADJOINT, vh, 0, overlaps);
-        (void)FD_CUDA_LAUNCH(cuda, band_triangle, b, taus, overlaps, t);
+    const int64_t rows = panel.rows;
+    const fd_view stack = {scratch.data, 2 * b + 1, rows, 2 * b + 2, panel.is_complex};
+    const fd_view wh = after(stack, b, rows);
+    const fd_view factors = after(wh, b, 2 * b);
+    const fd_view overlaps = after(factors, 2 * b + 1, b);
+    const fd_view taus = after(overlaps, rows < b ? rows : b, 1);
+    fd_cuda *cuda = fd_cuda_enter(device);
+    if (!cuda || !factor_qr(cuda, panel, taus.data)) {
+        return;
     }
+    FD_CUDA_LAUNCH(cuda, band_reflectors, fd_cuda_blocks(rows, FD_WARP), FD_MOST_THREADS, panel, x,
+                   vh, rh, stack);
+    dense->hemm(device, FD_RIGHT, 1, a, vh, 0, fd_subview(stack, b, 0, b, rows));
+    dense->gemm(device, 1, FD_PLAIN, stack, FD_ADJOINT, vh, 0, overlaps);
+    FD_CUDA_LAUNCH(cuda, band_triangle, 1 + fd_cuda_blocks(rows, FD_MOST_THREADS), FD_MOST_THREADS,
+                   panel, taus, overlaps, t, factors, x);
+    dense->gemm(device, 1, FD_PLAIN, factors, FD_PLAIN, fd_subview(stack, 0, 0, 2 * b, rows), 0,
+                wh);
+    dense->her2k(device, -1, FD_ADJOINT, vh, wh, 1, a);
 }
 
 static void update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
@@ -99,40 +110,35 @@ static void update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
     device->dense->hemm(device, FD_RIGHT, 1, a, zh, 0, yh);
 }
 
-static void invert(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch)
+static void sweep(fd_device *device, int count, fd_swept swept, bool has_traces)
 {
     fd_cuda *cuda = fd_cuda_enter(device);
-    const int64_t b = swept.couplings.rows;
-    const int64_t size = fd_swept_rows(&swept, k);
-    const int64_t columns = size * count;
-    const bool is_last = k * b + size == swept.terms.columns;
-    const fd_view a = fd_subview(swept.matrix, k * b, k * b, size, size);
-    const fd_series g = {fd_subview(swept.diagonal, 0, k * b, size, size), swept.step};
-    const fd_view carrier = fd_swept_block(swept.down, 0, k, is_last ? 0 : b);
-    const fd_view coupling = fd_swept_block(swept.couplings, 0, k, k > 0 ? b : 0);
-    const fd_view factors = fd_packed_view(scratch.data, size, columns, true);
-    const fd_view upper = fd_subview(factors, 0, columns, size, columns);
-    const fd_view lower = fd_subview(factors, 0, 2 * columns, size, columns);
-    const fd_view solved = fd_subview(factors, 0, 3 * columns, size, b * count);
-    double **pointers = (double **)fd_entry(solved, 0, solved.columns);
-    int *infos = (int *)(pointers + count);
+    if (cuda) {
+        FD_CUDA_LAUNCH(cuda, band_sweep, count, FD_MOST_THREADS, swept, has_traces);
+    }
+}
+
+static void cross(fd_device *device, fd_crossing crossing)
+{
+    fd_cuda *cuda = fd_cuda_enter(device);
+    const fd_view couplings = crossing.swept.couplings;
+    const int64_t groups = fd_cuda_blocks(couplings.columns / couplings.rows, (int)crossing.group);
+    if (cuda) {
+        FD_CUDA_LAUNCH_JOB(cuda, band_cross, groups * (crossing.group + 1), FD_MOST_THREADS,
+                           &crossing);
+    }
+}
+
+static void gather(fd_device *device, fd_gathering gathering)
+{
+    fd_cuda *cuda = fd_cuda_enter(device);
+    const fd_view vh = gathering.vh;
     if (cuda &&
-        FD_CUDA_LAUNCH(cuda, band_systems, size * columns, a, swept.shifts, g.first, g.step,
-                       factors, pointers) &&
-        (a.is_complex ? FD_CUBLAS(cuda, cublasZgetrfBatched, cuda->blas, (int)size,
-                                  (cuDoubleComplex *const *)pointers, (int)size, NULL, infos, count)
-                      : FD_CUDA_LAUNCH(cuda, band_symmetric, count, factors)) &&
-        FD_CUDA_LAUNCH(cuda, band_terms, columns, factors, carrier, swept.step,
-                       fd_entry(swept.terms, 0, k * b), swept.term_step) &&
-        FD_CUDA_LAUNCH(cuda, band_inverses, columns, factors, upper, lower, coupling, solved)) {
-        const fd_series uppers = {fd_subview(upper, 0, 0, size, size), size * size};
-        multiply(device, count, 1, FD_PLAIN, uppers, FD_PLAIN,
-                 (fd_series){fd_subview(lower, 0, 0, size, size), size * size}, false, g);
-        if (k > 0) {
-            multiply(device, count, -1, FD_PLAIN, uppers, FD_PLAIN,
-                     (fd_series){fd_subview(solved, 0, 0, size, b), size * b}, false,
-                     (fd_series){fd_swept_block(swept.down, 0, k - 1, size), swept.step});
-        }
+        FD_CUDA_LAUNCH_JOB(cuda, band_gather, fd_cuda_blocks(vh.rows * vh.columns, FD_MOST_THREADS),
+                           FD_MOST_THREADS, &gathering)) {
+        device->dense->gemm(device, 1, FD_PLAIN, vh, FD_ADJOINT, vh, 0, gathering.overlaps);
+        FD_CUDA_LAUNCH_JOB(cuda, band_join, vh.rows / gathering.triangles.rows, FD_MOST_THREADS,
+                           &gathering);
     }
 }
 
@@ -141,8 +147,8 @@ static void summarise(fd_device *device, int count, fd_series terms, fd_series b
 {
     fd_cuda *cuda = fd_cuda_enter(device);
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, band_summaries, count, terms.first, blocks.first, terms.step,
-                             blocks.step, summaries);
+        FD_CUDA_LAUNCH(cuda, band_summaries, count, FD_WARP, terms.first, blocks.first, terms.step,
+                       blocks.step, summaries);
     }
 }
 
@@ -150,7 +156,8 @@ static void probe_band(fd_device *device, fd_view matrix, fd_view couplings, fd_
 {
     fd_cuda *cuda = fd_cuda_enter(device);
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, band_probe, probe.rows, matrix, couplings, probe);
+        FD_CUDA_LAUNCH(cuda, band_probe, fd_cuda_blocks(probe.rows, FD_WARP), FD_WARP, matrix,
+                       couplings, probe);
     }
 }
 
@@ -159,7 +166,7 @@ static void find_defects(fd_device *device, int count, fd_swept swept, bool has_
     fd_cuda *cuda = fd_cuda_enter(device);
     const int64_t blocks = swept.couplings.columns / swept.couplings.rows;
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, band_defects, count * blocks, swept, blocks, has_traces);
+        FD_CUDA_LAUNCH(cuda, band_defects, count * blocks, FD_WARP, swept, blocks, has_traces);
     }
 }
 
@@ -168,16 +175,17 @@ static void find_forms(fd_device *device, int count, fd_swept swept, fd_view pro
 {
     fd_cuda *cuda = fd_cuda_enter(device);
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, band_forms, count, swept, probe, summaries);
+        FD_CUDA_LAUNCH(cuda, band_forms, count, FD_WARP, swept, probe, summaries);
     }
 }
 
-const fd_band_ops fd_cuda_band_ops = {.blocking = blocking,
+static const fd_band_stages stages = {reflect_panel, sweep, cross, gather};
+
+const fd_band_ops fd_cuda_band_ops = {.stages = &stages,
+                                      .blocking = blocking,
                                       .scratch_size = scratch_size,
                                       .multiply = multiply,
-                                      .factor_panel = factor_panel,
                                       .update_and_multiply = update_and_multiply,
-                                      .invert = invert,
                                       .summarise = summarise,
                                       .probe = probe_band,
                                       .find_defects = find_defects,

@@ -4,12 +4,6 @@
  * as the pivots. */
 #include "device/cuda/batch.h"
 
-#include "kernels/form_systems.h"
-#include "kernels/measure_factors.h"
-#include "kernels/probe_systems.h"
-#include "kernels/reduce_outcomes.h"
-#include "kernels/sum_inverses.h"
-
 static bool solve_batched(fd_cuda *cuda, const fd_batch *batch, const fd_batch_task *task)
 {
     const fd_batch_arrays *arrays = &batch->arrays;
@@ -45,22 +39,27 @@ static bool solve_on_lane(fd_cuda *cuda, const fd_batch *batch, const fd_batch_t
 
 static bool solve_on_lanes(fd_cuda *cuda, const fd_batch *batch, const fd_batch_task *task)
 {
-    bool is_well = fd_cuda_wait(cuda, 0);
-    for (int index = 0; index < task->count && is_well; index++) {
-        is_well = solve_on_lane(cuda, batch, task, index);
+    const int lanes = task->count < FD_CUDA_LANES ? task->count : FD_CUDA_LANES;
+    for (int lane = 1; lane < lanes; lane++) {
+        fd_cuda_follow(cuda, lane, 0);
     }
-    for (int lane = 1; lane < FD_CUDA_LANES && lane < task->count; lane++) {
-        fd_cuda_wait(cuda, lane);
+    for (int index = 0; index < task->count; index++) {
+        solve_on_lane(cuda, batch, task, index);
+    }
+    for (int lane = 1; lane < lanes; lane++) {
+        if (!fd_cuda_follow(cuda, 0, lane)) {
+            fd_cuda_wait(cuda, lane);
+        }
     }
     return fd_cuda_ok(cuda);
 }
 
-static bool sum_inverses(fd_cuda *cuda, const fd_batch *batch, const fd_batch_task *task)
+static bool sum_inverses(fd_cuda *cuda, const fd_batch_task *task, const fd_systems_job *job)
 {
     const int64_t blocks = task->systems[task->count - 1].block - task->systems[0].block + 1;
+    const int64_t strips = fd_cuda_blocks(task->sums.rows, FD_WARP);
     return !task->sums.data ||
-           FD_CUDA_LAUNCH(cuda, sum_inverses, blocks * task->sums.rows * task->sums.rows,
-                          batch->arrays, task->count, task->growth_limit, task->sums);
+           FD_CUDA_LAUNCH_JOB(cuda, sum_inverses, blocks * strips * strips, FD_MOST_THREADS, job);
 }
 
 /* A positive info, a zero pivot, shows in the outcome's growth. */
@@ -83,16 +82,18 @@ static void run(fd_device *device, fd_batch *batch, const fd_batch_task *task)
     }
     const fd_batch_arrays arrays = batch->arrays;
     const int64_t size = task->matrices.rows;
-    const bool inverts = task->sums.data != NULL;
     const size_t count = (size_t)task->count;
+    const int64_t strips = task->count * fd_cuda_blocks(size, FD_WARP);
+    const int threads = fd_cuda_line_threads(size);
+    const fd_systems_job job = {arrays,      task->matrices,     task->sums,
+                                task->count, task->growth_limit, task->pivoted};
     if (fd_cuda_send(cuda, task->systems, arrays.systems, count * sizeof *task->systems) &&
-        FD_CUDA_LAUNCH(cuda, form_systems, task->count * size * size, arrays, task->matrices) &&
+        FD_CUDA_LAUNCH_JOB(cuda, form_systems, strips, threads, &job) &&
         (batch->uses_streams ? solve_on_lanes : solve_batched)(cuda, batch, task) &&
-        FD_CUDA_LAUNCH(cuda, measure_factors, task->count * size, arrays, task->pivoted, inverts,
-                       task->matrices.is_complex) &&
-        FD_CUDA_LAUNCH(cuda, probe_systems, task->count * size, arrays, task->matrices, inverts) &&
-        FD_CUDA_LAUNCH(cuda, reduce_outcomes, task->count, arrays) &&
-        sum_inverses(cuda, batch, task) && check_infos(cuda, batch, task->count)) {
+        FD_CUDA_LAUNCH_JOB(cuda, measure_factors, strips, threads, &job) &&
+        FD_CUDA_LAUNCH_JOB(cuda, probe_systems, strips, threads, &job) &&
+        FD_CUDA_LAUNCH_JOB(cuda, reduce_outcomes, task->count, threads, &job) &&
+        sum_inverses(cuda, task, &job) && check_infos(cuda, batch, task->count)) {
         fd_cuda_fetch(cuda, arrays.outcomes, task->outcomes, count * sizeof *task->outcomes);
     }
 }

@@ -4,7 +4,7 @@
 
 #include "device/batch_ops.h"
 #include "device/cuda/context.h"
-#include "kernels/batch_arrays.h"
+#include "kernels/systems.h"
 
 struct fd_batch {
     fd_batch_arrays arrays; /* one allocation, which the factors begin */

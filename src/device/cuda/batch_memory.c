@@ -5,7 +5,7 @@
 #include "device/cuda/batch.h"
 
 enum {
-    MOST_SYSTEMS = 1 << 15, /* stays within a grid's second dimension */
+    MOST_SYSTEMS = 1 << 20, /* their lists on the host take 130 MB */
     LARGEST_SIZE = 46340    /* until CUDA 13.4, Xgetrf overflows beyond 2^31 - 1 entries */
 };
 

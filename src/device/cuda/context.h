@@ -3,7 +3,7 @@
  *
  *     fd_cuda *cuda = fd_cuda_enter(device);
  *     if (cuda && FD_CUBLAS(cuda, cublasDscal, cuda->blas, ...)) {
- *         FD_CUDA_LAUNCH(cuda, scale, items, .a = a);
+ *         FD_CUDA_LAUNCH(cuda, scale, blocks, threads, .a = a);
  *     }
  *
  * Each macro does nothing once a failure is recorded, records its own, and tells whether all is
@@ -17,7 +17,8 @@
 #include <cuda_runtime_api.h>
 #include <cusolverDn.h>
 
-#include "device/device.h"
+#include "device/remote_ops.h"
+#include "kernels/kernel.h"
 
 /* Several streams speed up a loop of cuSOLVER's LUs 2.4 to 3.8 times (pytorch#182001). */
 enum { FD_CUDA_LANES = 4 };
@@ -26,6 +27,7 @@ enum { FD_CUDA_LANES = 4 };
  * (pytorch#187333). */
 typedef struct {
     cudaStream_t stream;
+    cudaEvent_t event; /* for another lane to wait on */
     cusolverDnHandle_t solver;
     void *device_work;
     size_t device_bytes;
@@ -33,7 +35,23 @@ typedef struct {
     size_t host_bytes;
 } fd_cuda_lane;
 
-/* Operations queue on lane 0. One that uses the others waits for them before it returns. */
+/* Page-locked memory on the host, through which every copy passes. */
+typedef struct {
+    void *memory;
+    size_t bytes;
+    cudaEvent_t copied;
+    bool is_busy; /* the event has yet to be waited for */
+} fd_cuda_stage;
+
+/* An allocation of the caller's that was found to be on this GPU. */
+typedef struct {
+    uintptr_t start;
+    size_t bytes;
+} fd_cuda_range;
+enum { FD_CUDA_RANGES = 8 }; /* enough for a stack of each of a block's matrices */
+
+/* Operations queue on lane 0, whose stream may be the caller's. One that uses the other lanes has
+ * lane 0 wait for them. */
 typedef struct {
     fd_device device;
     int gpu;
@@ -42,10 +60,24 @@ typedef struct {
     bool is_entered;
     CUresult (*get_context)(CUcontext *context);
     CUresult (*set_context)(CUcontext context);
+    CUresult (*get_attributes)(unsigned count, CUpointer_attribute *names, void **values,
+                               CUdeviceptr pointer);
     fd_cuda_lane lanes[FD_CUDA_LANES];
+    cudaStream_t own_stream;
+    bool is_bound;       /* the handles of lane 0 have its stream */
     cublasHandle_t blas; /* on lane 0, with scalars on the host */
     cusolverDnParams_t parameters;
-    int *info; /* on the device, for one cuSOLVER call on lane 0 */
+    int *info; /* two on the device, for one cuSOLVER call on lane 0 and its check */
+
+    fd_cuda_stage stages[2];
+    int next_stage;
+    void *room; /* on the device, for one operation's lists and results */
+    size_t room_bytes;
+    fd_cuda_range ranges[FD_CUDA_RANGES];
+    int next_range;
+    char misplacement[128];
+    cudaEvent_t *marks;
+    int mark_count, mark_capacity;
 } fd_cuda;
 
 extern const fd_memory_ops fd_cuda_memory_ops;
@@ -53,6 +85,8 @@ extern const fd_dense_ops fd_cuda_dense_ops;
 extern const struct fd_batch_ops fd_cuda_batch_ops;
 extern const struct fd_band_ops fd_cuda_band_ops;
 extern const struct fd_scan_ops fd_cuda_scan_ops;
+extern const struct fd_stack_ops fd_cuda_stack_ops;
+extern const fd_remote_ops fd_cuda_remote_ops;
 
 bool fd_cuda_find_context(fd_cuda *cuda);
 
@@ -83,20 +117,56 @@ bool fd_cuda_check_info(fd_cuda *cuda, const char *routine, int info);
 #define FD_CUSOLVER(cuda, routine, ...)                                                            \
     (fd_cuda_ok(cuda) && fd_cuda_check_solver(cuda, #routine, routine(__VA_ARGS__)))
 
-/* Queues a kernel on lane 0. The last arguments initialise its job. */
-#define FD_CUDA_LAUNCH(cuda, name, items, ...)                                                     \
-    (fd_cuda_ok(cuda) &&                                                                           \
-     ((items) == 0 ||                                                                              \
-      fd_cuda_check_runtime(cuda, "the kernel " #name,                                             \
-                            (cudaError_t)fd_launch_##name((cuda)->lanes[0].stream, items,          \
-                                                          (fd_##name##_job){__VA_ARGS__}))))
+/* Queues a kernel on lane 0, unless there are no blocks. The last arguments initialise its job. */
+#define FD_CUDA_LAUNCH(cuda, name, blocks, threads, ...)                                           \
+    FD_CUDA_LAUNCH_JOB(cuda, name, blocks, threads, &((fd_##name##_job){__VA_ARGS__}))
+#define FD_CUDA_LAUNCH_JOB(cuda, name, blocks, threads, job)                                       \
+    fd_cuda_launch(cuda, "the kernel " #name, (const void *)fd_##name##_kernel, blocks, threads,   \
+                   (const fd_##name##_job *){job})
+bool fd_cuda_launch(fd_cuda *cuda, const char *name, const void *kernel, int64_t blocks,
+                    int threads, const void *job);
+
+/* The blocks for so many items, with `each` in a block. */
+static inline int64_t fd_cuda_blocks(int64_t items, int each)
+{
+    return (items + each - 1) / each;
+}
+
+static inline int64_t fd_cuda_tiles(fd_view a)
+{
+    return fd_cuda_blocks(a.rows, FD_WARP) * fd_cuda_blocks(a.columns, FD_WARP);
+}
+
+/* The threads of a block whose warps share out lines of that length: more for longer ones. */
+static inline int fd_cuda_line_threads(int64_t length)
+{
+    return length <= 64 ? FD_WARP : length <= 256 ? 2 * FD_WARP : FD_MOST_THREADS;
+}
+
+/* Has one lane's later work wait for what is queued on another. */
+bool fd_cuda_follow(fd_cuda *cuda, int lane, int leader);
 
 /* Waits for a lane, even after a failure: its work may refer to the caller's memory. */
 bool fd_cuda_wait(fd_cuda *cuda, int lane);
 
-/* Copies between host and device on lane 0, and waits for it. */
+/* copies.c. On lane 0. The host's memory is free, or filled, when they return. */
 bool fd_cuda_send(fd_cuda *cuda, const void *host, void *target, size_t bytes);
 bool fd_cuda_fetch(fd_cuda *cuda, const void *source, void *host, size_t bytes);
+void fd_cuda_upload(fd_device *device, fd_view host, fd_view target);
+void fd_cuda_download(fd_device *device, fd_view source, fd_view host);
+void fd_cuda_send_strips(fd_device *device, fd_view target, fd_strip_routine *fill, void *user);
+void fd_cuda_receive_strips(fd_device *device, fd_view source, fd_strip_routine *read, void *user);
+
+/* dense.c */
+void fd_cuda_eigensolve(fd_device *device, fd_view a, double *values);
+
+/* rates.c */
+void fd_cuda_mark(fd_device *device);
+void fd_cuda_laps(fd_device *device, double seconds[2]);
+void fd_cuda_measure(fd_device *device);
+
+/* Device memory that lasts until the next operation asks for it; NULL after a failure. */
+void *fd_cuda_room(fd_cuda *cuda, size_t bytes);
 
 /* Gives a lane's workspaces at least these sizes. Their contents may be lost. */
 bool fd_cuda_reserve_work(fd_cuda *cuda, int lane, size_t device_bytes, size_t host_bytes);

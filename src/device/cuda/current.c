@@ -43,10 +43,26 @@ bool fd_cuda_find_context(fd_cuda *cuda)
     CUdevice gpu = 0;
     return find_routine(cuda, "cuCtxGetCurrent", (void *)&cuda->get_context) &&
            find_routine(cuda, "cuCtxSetCurrent", (void *)&cuda->set_context) &&
+           find_routine(cuda, "cuPointerGetAttributes", (void *)&cuda->get_attributes) &&
            find_routine(cuda, "cuDeviceGet", (void *)&get_gpu) &&
            find_routine(cuda, "cuDevicePrimaryCtxRetain", (void *)&retain) &&
            check_driver(cuda, "cuDeviceGet", get_gpu(&gpu, cuda->gpu)) &&
            check_driver(cuda, "cuDevicePrimaryCtxRetain", retain(&cuda->context, gpu));
+}
+
+/* Each public call ends with lane 0 idle, so its stream can change before the next. */
+static void follow_stream(fd_cuda *cuda)
+{
+    fd_cuda_lane *lane = &cuda->lanes[0];
+    cudaStream_t wanted = cuda->device.stream ? cuda->device.stream : cuda->own_stream;
+    if (wanted != lane->stream) {
+        lane->stream = wanted;
+        cuda->is_bound = false;
+    }
+    if (!cuda->is_bound && cuda->blas) {
+        cuda->is_bound = FD_CUBLAS(cuda, cublasSetStream, cuda->blas, wanted) &&
+                         FD_CUSOLVER(cuda, cusolverDnSetStream, lane->solver, wanted);
+    }
 }
 
 fd_cuda *fd_cuda_enter(fd_device *device)
@@ -58,6 +74,7 @@ fd_cuda *fd_cuda_enter(fd_device *device)
     }
     if (cuda->is_entered) { /* each time, since the progress callback may have changed it */
         check_driver(cuda, "cuCtxSetCurrent", cuda->set_context(cuda->context));
+        follow_stream(cuda);
     }
     return fd_cuda_ok(cuda) ? cuda : NULL;
 }

@@ -1,9 +1,7 @@
-/* The dense operations: products on cuBLAS, Cholesky on cuSOLVER, and the rest as kernels. */
+/* The dense operations: products on cuBLAS, Cholesky and eigenvectors on cuSOLVER, and the rest as
+ * kernels. */
+#include "kernels/dense.h"
 #include "device/cuda/context.h"
-#include "kernels/add.h"
-#include "kernels/mirror.h"
-#include "kernels/probe_matrix.h"
-#include "kernels/shift_diagonal.h"
 
 /* Calls a complex routine or its real twin. Arrays and scalars go as void pointers, and a real
  * routine reads the first half of a complex scalar. */
@@ -38,7 +36,7 @@ static void add(fd_device *device, double alpha, fd_op op, fd_view a, double bet
 {
     fd_cuda *cuda = enter_for(device, c);
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, add, c.rows * c.columns, alpha, op != FD_PLAIN, a, beta, c);
+        FD_CUDA_LAUNCH(cuda, add, fd_cuda_tiles(c), FD_MOST_THREADS, alpha, op, a, beta, c);
     }
 }
 
@@ -51,7 +49,8 @@ static void shift_diagonal(fd_device *device, double shift, fd_view a)
 {
     fd_cuda *cuda = enter_for(device, a);
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, shift_diagonal, a.rows, shift, a);
+        FD_CUDA_LAUNCH(cuda, shift_diagonal, fd_cuda_blocks(a.rows, FD_MOST_THREADS),
+                       FD_MOST_THREADS, shift, a);
     }
 }
 
@@ -59,7 +58,8 @@ static void mirror(fd_device *device, fd_view a)
 {
     fd_cuda *cuda = enter_for(device, a);
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, mirror, a.rows * a.rows, a);
+        FD_CUDA_LAUNCH(cuda, convert, fd_cuda_tiles(a), FD_MOST_THREADS,
+                       .only = {{a, FDGPU_LOWER}, {a, FDGPU_UPPER}});
     }
 }
 
@@ -135,6 +135,8 @@ static void trsm(fd_device *device, fd_hand hand, double alpha, fd_op op, fd_vie
     }
 }
 
+/* cuSOLVER has left `info` unwritten (cupy#7309), and has returned 0 on NaN (pytorch#64818). So it
+ * is cleared first, and the factor's diagonal must agree. */
 static int64_t cholesky(fd_device *device, fd_view a)
 {
     fd_cuda *cuda = enter_for(device, a);
@@ -145,25 +147,80 @@ static int64_t cholesky(fd_device *device, fd_view a)
     const cudaDataType type = fd_cuda_type(a);
     size_t device_bytes = 0;
     size_t host_bytes = 0;
-    int info = 0;
+    int info[2] = {0, 0};
     const bool ran =
         FD_CUSOLVER(cuda, cusolverDnXpotrf_bufferSize, lane->solver, cuda->parameters,
                     CUBLAS_FILL_MODE_LOWER, a.rows, type, a.data, a.stride, type, &device_bytes,
                     &host_bytes) &&
         fd_cuda_reserve_work(cuda, 0, device_bytes, host_bytes) &&
+        FD_CUDA(cuda, cudaMemset2DAsync, cuda->info, sizeof *info, 0, sizeof *info, 1,
+                lane->stream) &&
         FD_CUSOLVER(cuda, cusolverDnXpotrf, lane->solver, cuda->parameters, CUBLAS_FILL_MODE_LOWER,
                     a.rows, type, a.data, a.stride, type, lane->device_work, device_bytes,
                     lane->host_work, host_bytes, cuda->info) &&
+        FD_CUDA_LAUNCH(cuda, find_breakdown, 1, fd_cuda_line_threads(a.rows), a, cuda->info + 1) &&
+        fd_cuda_fetch(cuda, cuda->info, info, sizeof info) &&
+        fd_cuda_check_info(cuda, "cusolverDnXpotrf", info[0]);
+    return !ran ? 0 : info[0] > 0 ? info[0] : info[1];
+}
+
+void fd_cuda_eigensolve(fd_device *device, fd_view a, double *values)
+{
+    fd_cuda *cuda = enter_for(device, a);
+    const size_t bytes = (size_t)a.rows * sizeof *values;
+    double *found = cuda ? fd_cuda_room(cuda, bytes) : NULL;
+    if (!found) {
+        return;
+    }
+    const fd_cuda_lane *lane = &cuda->lanes[0];
+    const cudaDataType type = fd_cuda_type(a);
+    size_t device_bytes = 0;
+    size_t host_bytes = 0;
+    int info = 0;
+    if (FD_CUSOLVER(cuda, cusolverDnXsyevd_bufferSize, lane->solver, cuda->parameters,
+                    CUSOLVER_EIG_MODE_VECTOR, CUBLAS_FILL_MODE_LOWER, a.rows, type, a.data,
+                    a.stride, CUDA_R_64F, found, type, &device_bytes, &host_bytes) &&
+        fd_cuda_reserve_work(cuda, 0, device_bytes, host_bytes) &&
+        FD_CUSOLVER(cuda, cusolverDnXsyevd, lane->solver, cuda->parameters,
+                    CUSOLVER_EIG_MODE_VECTOR, CUBLAS_FILL_MODE_LOWER, a.rows, type, a.data,
+                    a.stride, CUDA_R_64F, found, type, lane->device_work, device_bytes,
+                    lane->host_work, host_bytes, cuda->info) &&
+        fd_cuda_fetch(cuda, found, values, bytes) &&
         fd_cuda_fetch(cuda, cuda->info, &info, sizeof info) &&
-        fd_cuda_check_info(cuda, "cusolverDnXpotrf", info);
-    return ran ? info : 0;
+        fd_cuda_check_info(cuda, "cusolverDnXsyevd", info) && info > 0) {
+        fd_cuda_fail(cuda, FDGPU_ERROR_NUMERICAL, "cuSOLVER's eigensolver did not converge");
+    }
+}
+
+static void weigh_rows(fd_device *device, fd_view a, const double *weights, double *rows)
+{
+    fd_cuda *cuda = enter_for(device, a);
+    double *room = cuda ? fd_cuda_room(cuda, (size_t)(a.rows + a.columns) * sizeof *room) : NULL;
+    if (room &&
+        fd_cuda_send(cuda, weights, room + a.rows,
+                     weights ? (size_t)a.columns * sizeof *room : 0) &&
+        FD_CUDA_LAUNCH(cuda, weigh_rows, fd_cuda_blocks(a.rows, FD_WARP),
+                       fd_cuda_line_threads(a.columns), a, weights ? room + a.rows : NULL, room)) {
+        fd_cuda_fetch(cuda, room, rows, (size_t)a.rows * sizeof *rows);
+    }
+}
+
+static void scale(fd_device *device, fd_hand hand, const double *factors, fd_view a, fd_view c)
+{
+    fd_cuda *cuda = enter_for(device, c);
+    const size_t bytes = (size_t)(hand == FD_LEFT ? c.rows : c.columns) * sizeof *factors;
+    double *room = cuda ? fd_cuda_room(cuda, bytes) : NULL;
+    if (room && fd_cuda_send(cuda, factors, room, bytes)) {
+        FD_CUDA_LAUNCH(cuda, scale, fd_cuda_tiles(c), FD_MOST_THREADS, hand, room, a, c);
+    }
 }
 
 static void probe_matrix(fd_device *device, fd_view a, fd_view probe)
 {
     fd_cuda *cuda = enter_for(device, a);
     if (cuda) {
-        (void)FD_CUDA_LAUNCH(cuda, probe_matrix, a.rows, a, probe);
+        FD_CUDA_LAUNCH(cuda, probe_matrix, fd_cuda_blocks(a.rows, FD_WARP),
+                       fd_cuda_line_threads(a.rows), a, probe);
     }
 }
 
@@ -179,4 +236,6 @@ const fd_dense_ops fd_cuda_dense_ops = {.zero = zero,
                                         .trmm = trmm,
                                         .trsm = trsm,
                                         .cholesky = cholesky,
-                                        .probe = probe_matrix};
+                                        .probe = probe_matrix,
+                                        .weigh_rows = weigh_rows,
+                                        .scale = scale};

@@ -1,4 +1,4 @@
-/* Device memory, and transfers to and from it. */
+/* Device memory. */
 #include <stdlib.h>
 
 #include "device/cuda/context.h"
@@ -52,52 +52,6 @@ static void release(fd_device *device, void *block)
     leave_unless(device, was_entered);
 }
 
-static bool transfer_bytes(fd_cuda *cuda, const void *source, void *target, size_t bytes,
-                           enum cudaMemcpyKind kind)
-{
-    return bytes == 0 ? fd_cuda_ok(cuda)
-                      : FD_CUDA(cuda, cudaMemcpyAsync, target, source, bytes, kind,
-                                cuda->lanes[0].stream) &&
-                            fd_cuda_wait(cuda, 0);
-}
-
-bool fd_cuda_send(fd_cuda *cuda, const void *host, void *target, size_t bytes)
-{
-    return transfer_bytes(cuda, host, target, bytes, cudaMemcpyHostToDevice);
-}
-
-bool fd_cuda_fetch(fd_cuda *cuda, const void *source, void *host, size_t bytes)
-{
-    return transfer_bytes(cuda, source, host, bytes, cudaMemcpyDeviceToHost);
-}
-
-static void transfer(fd_device *device, fd_view source, fd_view target, enum cudaMemcpyKind kind)
-{
-    fd_cuda *cuda = fd_cuda_enter(device);
-    if (!cuda || source.rows == 0 || source.columns == 0) {
-        return;
-    }
-    const size_t entry = (size_t)fd_width(source.is_complex) * sizeof(double);
-    const size_t column = entry * (size_t)source.rows;
-    if (source.columns == 1 || (source.stride == source.rows && target.stride == source.rows)) {
-        transfer_bytes(cuda, source.data, target.data, column * (size_t)source.columns, kind);
-    } else if (FD_CUDA(cuda, cudaMemcpy2DAsync, target.data, entry * (size_t)target.stride,
-                       source.data, entry * (size_t)source.stride, column, (size_t)source.columns,
-                       kind, cuda->lanes[0].stream)) {
-        fd_cuda_wait(cuda, 0);
-    }
-}
-
-static void upload(fd_device *device, fd_view host, fd_view target)
-{
-    transfer(device, host, target, cudaMemcpyHostToDevice);
-}
-
-static void download(fd_device *device, fd_view source, fd_view host)
-{
-    transfer(device, source, host, cudaMemcpyDeviceToHost);
-}
-
 static void synchronise(fd_device *device)
 {
     fd_cuda_enter(device);
@@ -123,5 +77,15 @@ bool fd_cuda_reserve_work(fd_cuda *cuda, int lane, size_t device_bytes, size_t h
     return fd_cuda_ok(cuda);
 }
 
-const fd_memory_ops fd_cuda_memory_ops = {allocate, release,  available,
-                                          upload,   download, synchronise};
+void *fd_cuda_room(fd_cuda *cuda, size_t bytes)
+{
+    if (bytes > cuda->room_bytes && fd_cuda_ok(cuda)) {
+        release(&cuda->device, cuda->room);
+        cuda->room = allocate(&cuda->device, bytes);
+        cuda->room_bytes = cuda->room ? bytes : 0;
+    }
+    return fd_cuda_ok(cuda) ? cuda->room : NULL;
+}
+
+const fd_memory_ops fd_cuda_memory_ops = {allocate,       release,          available,
+                                          fd_cuda_upload, fd_cuda_download, synchronise};

@@ -9,15 +9,36 @@
 /* Where PyTorch, by measurement, leaves the batched LU for 13 complex matrices (pytorch#185344). */
 enum { DEFAULT_BATCHED_LIMIT = 450 };
 
-/* Nominal, for the cost model. */
-static const double launch_seconds = 10e-6;
-static const double single_flops_per_cycle = 256; /* of one multiprocessor */
+/* These serve until the GPU is measured, which it is before they could decide anything. */
+static const double nominal_gemm_rate = 1e12;
+static const double nominal_copy_rate = 1e10;
+static const double nominal_call_seconds = 10e-6;
+
+static void destroy_event(cudaEvent_t event)
+{
+    if (event) {
+        cudaEventDestroy(event);
+    }
+}
 
 static void close_device(fd_device *device)
 {
     fd_cuda *cuda = (fd_cuda *)device;
+    device->stream = NULL; /* the caller may have destroyed it */
     fd_cuda_enter(device);
+    cuda->lanes[0].stream = cuda->own_stream;
     device->memory->release(device, cuda->info);
+    device->memory->release(device, cuda->room);
+    for (fd_cuda_stage *stage = cuda->stages; stage < cuda->stages + 2; stage++) {
+        destroy_event(stage->copied);
+        if (stage->memory) {
+            cudaFreeHost(stage->memory);
+        }
+    }
+    for (int i = 0; i < cuda->mark_capacity; i++) {
+        destroy_event(cuda->marks[i]);
+    }
+    free((void *)cuda->marks);
     if (cuda->blas) {
         cublasDestroy(cuda->blas);
     }
@@ -32,6 +53,7 @@ static void close_device(fd_device *device)
         if (lane->stream) {
             cudaStreamDestroy(lane->stream);
         }
+        destroy_event(lane->event);
         free(lane->host_work);
     }
     fd_cuda_leave(device);
@@ -83,34 +105,36 @@ static bool choose_gpu(fd_cuda *cuda, int index)
 static bool describe(fd_cuda *cuda)
 {
     struct cudaDeviceProp gpu;
-    int kilohertz = 0;
-    int ratio = 0;
-    if (!FD_CUDA(cuda, cudaGetDeviceProperties, &gpu, cuda->gpu) ||
-        !FD_CUDA(cuda, cudaDeviceGetAttribute, &kilohertz, cudaDevAttrClockRate, cuda->gpu) ||
-        !FD_CUDA(cuda, cudaDeviceGetAttribute, &ratio, cudaDevAttrSingleToDoublePrecisionPerfRatio,
-                 cuda->gpu)) {
+    if (!FD_CUDA(cuda, cudaGetDeviceProperties, &gpu, cuda->gpu)) {
         return false;
     }
-    cuda->device.gemm_rate = single_flops_per_cycle * gpu.multiProcessorCount * 1e3 * kilohertz /
-                             (ratio > 0 ? ratio : 1);
     snprintf(cuda->device.description, sizeof cuda->device.description,
              "%.128s, number %d, %.3g GB, compute capability %d.%d", gpu.name, cuda->gpu,
              (double)gpu.totalGlobalMem / 1e9, gpu.major, gpu.minor);
     return true;
 }
 
+static bool make_event(fd_cuda *cuda, cudaEvent_t *event)
+{
+    return FD_CUDA(cuda, cudaEventCreateWithFlags, event, cudaEventDisableTiming);
+}
+
+/* cuBLAS gets its stream when the device is next entered. */
 static bool make_handles(fd_cuda *cuda)
 {
     for (fd_cuda_lane *lane = cuda->lanes; lane < cuda->lanes + FD_CUDA_LANES; lane++) {
-        if (!FD_CUDA(cuda, cudaStreamCreateWithFlags, &lane->stream, cudaStreamNonBlocking) ||
+        const bool has_stream =
+            FD_CUDA(cuda, cudaStreamCreateWithFlags, &lane->stream, cudaStreamNonBlocking);
+        cuda->own_stream = cuda->lanes[0].stream;
+        if (!has_stream || !make_event(cuda, &lane->event) ||
             !FD_CUSOLVER(cuda, cusolverDnCreate, &lane->solver) ||
             !FD_CUSOLVER(cuda, cusolverDnSetStream, lane->solver, lane->stream)) {
             return false;
         }
     }
-    cuda->info = cuda->device.memory->allocate(&cuda->device, sizeof *cuda->info);
-    return FD_CUBLAS(cuda, cublasCreate, &cuda->blas) &&
-           FD_CUBLAS(cuda, cublasSetStream, cuda->blas, cuda->lanes[0].stream) &&
+    cuda->info = cuda->device.memory->allocate(&cuda->device, 2 * sizeof *cuda->info);
+    return make_event(cuda, &cuda->stages[0].copied) && make_event(cuda, &cuda->stages[1].copied) &&
+           FD_CUBLAS(cuda, cublasCreate, &cuda->blas) &&
            FD_CUSOLVER(cuda, cusolverDnCreateParams, &cuda->parameters);
 }
 
@@ -135,10 +159,14 @@ fdgpu_status fdgpu_cuda_open(const char *version, size_t device_size, int gpu_in
                                  .batch = &fd_cuda_batch_ops,
                                  .band = &fd_cuda_band_ops,
                                  .scan = &fd_cuda_scan_ops,
+                                 .remote = &fd_cuda_remote_ops,
+                                 .stack = &fd_cuda_stack_ops,
                                  .close = close_device,
                                  .leave = fd_cuda_leave,
                                  .kind = FDGPU_DEVICE_CUDA,
-                                 .call_seconds = launch_seconds}};
+                                 .gemm_rate = nominal_gemm_rate,
+                                 .copy_rate = nominal_copy_rate,
+                                 .call_seconds = nominal_call_seconds}};
     if (read_batched_limit(cuda) && choose_gpu(cuda, gpu_index) && describe(cuda) &&
         make_handles(cuda)) {
         *device = &cuda->device;

@@ -1,4 +1,4 @@
-/* From the statuses of three libraries to the device's first failure. */
+/* From the statuses of three libraries to the device's first failure; and launches and waits. */
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -10,6 +10,7 @@ void fd_cuda_fail(fd_cuda *cuda, fdgpu_status status, const char *format, ...)
         return;
     }
     cuda->device.status = status;
+    cuda->device.ran_out |= status == FDGPU_ERROR_MEMORY;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(cuda->device.message, sizeof cuda->device.message, format, arguments);
@@ -58,7 +59,29 @@ bool fd_cuda_check_info(fd_cuda *cuda, const char *routine, int info)
 
 bool fd_cuda_wait(fd_cuda *cuda, int lane)
 {
-    return fd_cuda_check_runtime(cuda, "cudaStreamSynchronize",
-                                 cudaStreamSynchronize(cuda->lanes[lane].stream)) &&
-           fd_cuda_ok(cuda);
+    const cudaError_t status = cudaStreamSynchronize(cuda->lanes[lane].stream);
+    if (lane == 0) {
+        cuda->stages[0].is_busy = cuda->stages[1].is_busy = false;
+    }
+    return fd_cuda_check_runtime(cuda, "cudaStreamSynchronize", status) && fd_cuda_ok(cuda);
+}
+
+bool fd_cuda_follow(fd_cuda *cuda, int lane, int leader)
+{
+    const fd_cuda_lane *first = &cuda->lanes[leader];
+    return FD_CUDA(cuda, cudaEventRecord, first->event, first->stream) &&
+           FD_CUDA(cuda, cudaStreamWaitEvent, cuda->lanes[lane].stream, first->event, 0);
+}
+
+bool fd_cuda_launch(fd_cuda *cuda, const char *name, const void *kernel, int64_t blocks,
+                    int threads, const void *job)
+{
+    if (blocks == 0 || !fd_cuda_ok(cuda)) {
+        return fd_cuda_ok(cuda);
+    }
+    const dim3 grid = {blocks > INT32_MAX ? 0 : (unsigned)blocks, 1, 1}; /* 0 is refused */
+    void *arguments[] = {(void *)job};
+    return fd_cuda_check_runtime(cuda, name,
+                                 cudaLaunchKernel(kernel, grid, (dim3){(unsigned)threads, 1, 1},
+                                                  arguments, 0, cuda->lanes[0].stream));
 }

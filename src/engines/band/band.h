@@ -112,6 +112,7 @@ fdgpu_status fd_band_expect(fd_band *band, int count, const double complex *weig
 
 /* cost.c */
 double fd_band_seconds(const fd_band *band, const fd_pencil *pencil, int count);
+double fd_band_sweep_seconds(const fd_band *band); /* on a GPU */
 
 static inline int64_t fd_band_size(const fd_band *band)
 {

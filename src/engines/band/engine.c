@@ -45,6 +45,10 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     const double bytes = fd_band_missing_bytes(band, pencils, shifts);
     const bool fits =
         bytes < FD_SMALL_NEED || bytes <= engine->device->memory->available(engine->device);
+    if (!engine->device->is_host) {
+        engine->bytes = bytes;
+        engine->sweep_seconds = fd_band_sweep_seconds(band);
+    }
     *seconds = fits ? fd_band_seconds(band, pencils, shifts) : INFINITY;
     return FDGPU_OK;
 }

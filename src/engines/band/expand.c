@@ -18,13 +18,24 @@ fdgpu_status fd_band_seed(fd_band *band, int count, const double complex *weight
     const int64_t terms = expansion->weights.columns;
     FD_TRY(fd_band_reserve_host(band, 2 * terms));
     const fd_view host = fd_packed_view(band->host, 1, terms, true);
-    device->dense->zero(device, expansion->identities);
     for (int64_t i = 0; i < terms; i++) {
         const double complex own = i < count ? weights[i] : conj(weights[i - count]);
         fd_put(host, 0, i, band->base.shape.is_complex ? own : 2 * own);
-        device->dense->shift_diagonal(device, 1, fd_subview(expansion->identities, i * b, 0, b, b));
     }
     device->memory->upload(device, host, expansion->weights);
+    if (device->band->stages) { /* all groups are crossed at once */
+        device->band->stages->cross(device, (fd_crossing){fd_band_swept(band, &band->sweeps),
+                                                          count,
+                                                          band->group,
+                                                          expansion->weights,
+                                                          {expansion->thin[0], expansion->thin[1]},
+                                                          expansion->carried});
+        return FDGPU_OK;
+    }
+    device->dense->zero(device, expansion->identities);
+    for (int64_t i = 0; i < terms; i++) {
+        device->dense->shift_diagonal(device, 1, fd_subview(expansion->identities, i * b, 0, b, b));
+    }
     device->dense->copy(device, fd_subview(expansion->identities, 0, 0, b, b), expansion->identity);
     fd_band_multiply(band, 1, FD_PLAIN, fd_packed_view(expansion->identity.data, b * b, 1, true),
                      FD_PLAIN, expansion->weights, false,
@@ -53,13 +64,19 @@ static carried_row row_of_group(const fd_band *band, int count, int64_t group, i
 {
     const int64_t width = (band->group + 1) * band->half_bandwidth;
     const int64_t lane = 2 * (group % band->lanes);
+    int64_t row = (lane + steps % 2) * width;
+    int64_t spare = (lane + 1 - steps % 2) * width;
+    if (band->base.device->band->stages) { /* as fd_crossing has them */
+        row = group * (width + band->half_bandwidth);
+        spare = row + width;
+    }
     const fd_view places = band->expansion.carried;
     return (carried_row){band,
                          count,
                          group * band->group,
                          fd_band_group_end(band, group),
-                         fd_columns_at(places, (lane + steps % 2) * width, width),
-                         fd_columns_at(places, (lane + 1 - steps % 2) * width, width)};
+                         fd_columns_at(places, row, width),
+                         fd_columns_at(places, spare, width)};
 }
 
 /* From block k to the next. The terms G^H have R_k^H for L_k. */
@@ -159,7 +176,7 @@ void fd_band_expand(const fd_band *band, int count, int64_t group)
     const int64_t width = band->group * band->half_bandwidth;
     const int64_t rows = fd_band_rows_from(band, fd_band_group_end(band, group));
     const int64_t place = group % band->lanes;
-    if (rows == 0 || place == band->lanes - 1) {
+    if (!band->base.device->band->stages && (rows == 0 || place == band->lanes - 1)) {
 #pragma omp parallel for if (place > 0)
         for (int64_t g = group - place; g <= group; g++) {
             fd_band_cross(band, count, g,

@@ -8,11 +8,16 @@ static fd_reflection reflect_panel(fd_band *band, fd_reflection waiting, int64_t
     fd_device *device = band->base.device;
     const fd_view vh = fd_band_vectors(band, k);
     const fd_view t = fd_square_at(band->triangles, k);
-    device->band->factor_panel(device, panel, vh, t, fd_square_at(band->couplings, k),
-                               band->scratch);
+    const fd_view rh = fd_square_at(band->couplings, k);
+    const fd_view x = fd_subview(band->probe, k * vh.rows, FD_PROBE_X, vh.columns, 1);
+    if (device->band->stages) {
+        device->band->stages->reflect_panel(device, panel, fd_band_trailing(band, vh.columns), x,
+                                            vh, t, rh, band->scratch);
+        return (fd_reflection){0};
+    }
+    device->band->factor_panel(device, panel, vh, t, rh, band->scratch);
     const fd_reflection next = fd_band_reflect(band, waiting, vh, FD_ADJOINT, t);
     /* x -= V Z^H x */
-    const fd_view x = fd_subview(band->probe, k * vh.rows, FD_PROBE_X, vh.columns, 1);
     const fd_view zx = fd_packed_view(band->overlaps.data, vh.rows, 1, vh.is_complex);
     fd_band_multiply(band, 1, FD_PLAIN, next.zh, FD_PLAIN, x, false, zx);
     fd_band_multiply(band, -1, FD_ADJOINT, vh, FD_PLAIN, zx, true, x);
@@ -57,7 +62,9 @@ static fdgpu_status reduce_panels(fd_band *band)
         const int64_t width = fd_band_rows_of(band, k);
         const int64_t rest = fd_band_rows_from(band, k + 1);
         const fd_view columns = fd_columns_at(fd_band_trailing(band, width + rest), 0, width);
-        update_ahead(band, &waiting, columns);
+        if (waiting.vh.data) {
+            update_ahead(band, &waiting, columns);
+        }
         if (rest > 0) {
             waiting =
                 reflect_panel(band, waiting, k + 1, fd_subview(columns, width, 0, rest, width));

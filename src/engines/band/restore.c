@@ -2,6 +2,7 @@
  * act on both sides of the trailing matrix, in 4/3 N^3 operations altogether, and from the left on
  * the columns before it. Those are not written out until their group comes: the reflectors act on
  * the thin factor that stands for them (expand.c), which saves nearly 2/3 N^3. */
+#include "device/remote_ops.h"
 #include "engines/band/band.h"
 
 /* Q_first ... Q_(end-1) = I - V T V^H, where T(k, j > k) = -T_k V_k^H V_(j > k) T(j > k, j > k).
@@ -13,6 +14,12 @@ static fd_view gather(const fd_band *band, int64_t first, int64_t end, fd_view s
     const int64_t b = band->half_bandwidth;
     const fd_view vh = fd_columns_at(storage, 0, fd_band_rows_from(band, first));
     const fd_view t = band->gathered_triangle;
+    if (device->band->stages) {
+        const fd_view triangles = fd_columns_at(band->triangles, first * b, (end - first) * b);
+        device->band->stages->gather(
+            device, (fd_gathering){fd_band_vectors(band, first), triangles, vh, t, band->overlaps});
+        return vh;
+    }
     device->dense->zero(
         device, end - first < band->group ? vh : fd_columns_at(vh, 0, (end - first - 1) * b));
     device->dense->zero(device, t);
@@ -70,28 +77,65 @@ static void write_columns(const fd_band *band, int count, int64_t group, int64_t
     }
 }
 
-fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *weights)
+/* Two steps take turns. A GPU lags behind the host, so its own clock tells them apart. */
+static const char *const steps[] = {"sum on the band", "transform back"};
+
+static void end_turn(const fd_band *band, int step, double *start)
 {
-    fdgpu_solver *solver = band->base.solver;
     fd_device *device = band->base.device;
-    double start = fd_seconds();
+    if (device->remote) {
+        device->remote->mark(device);
+    } else {
+        *start = fd_record_step(band->base.solver, steps[step], *start);
+    }
+}
+
+static void end_turns(const fd_band *band, double start)
+{
+    fd_device *device = band->base.device;
+    if (device->remote) {
+        double laps[2];
+        device->remote->laps(device, laps);
+        const double now = fd_seconds();
+        const double summing = laps[0] > 0 ? (now - start) * laps[0] / (laps[0] + laps[1]) : 0;
+        fd_record_step(band->base.solver, steps[0], now - summing);
+        fd_record_step(band->base.solver, steps[1], start + summing);
+    }
+}
+
+static fdgpu_status restore(fd_band *band, int count, const double complex *weights, double start)
+{
+    fd_device *device = band->base.device;
     FD_TRY(fd_band_seed(band, count, weights));
     fd_reflection waiting = {0};
     int64_t written = (band->blocks + band->group - 1) / band->group;
     for (int64_t group = written - 1; group >= 0; group--) {
         const int64_t end = fd_band_group_end(band, group);
-        FD_TRY(fd_progress(solver, "transforming back", fd_band_share(band, end)));
+        FD_TRY(fd_progress(band->base.solver, "transforming back", fd_band_share(band, end)));
         write_columns(band, count, group, &written);
-        start = fd_record_step(solver, "sum on the band", start);
+        end_turn(band, 0, &start);
         const fd_view vh = gather(band, group * band->group, end, band->gathered[waiting.slot]);
         waiting = fd_band_reflect(band, waiting, vh, FD_PLAIN, band->gathered_triangle);
         reflect_left_part(band, waiting, group, written);
-        start = fd_record_step(solver, "transform back", start);
+        if (group == 0) {
+            const fd_view nothing = fd_subview(band->zh, 0, 0, 0, band->matrix.rows);
+            device->band->update_and_multiply(device, band->matrix, waiting.vh, waiting.wh, nothing,
+                                              nothing, band->scratch);
+        }
+        end_turn(band, 1, &start);
     }
-    const fd_view nothing = fd_subview(band->zh, 0, 0, 0, band->matrix.rows);
-    device->band->update_and_multiply(device, band->matrix, waiting.vh, waiting.wh, nothing,
-                                      nothing, band->scratch);
-    const fdgpu_status status = fd_device_wait(solver, device);
-    fd_record_step(solver, "transform back", start);
-    return status;
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_band_restore(fd_band *band, int count, const double complex *weights)
+{
+    fd_device *device = band->base.device;
+    const double start = fd_seconds();
+    if (device->remote) {
+        device->remote->mark(device);
+    }
+    const fdgpu_status status = restore(band, count, weights, start);
+    end_turns(band, start);
+    const fdgpu_status waited = fd_device_wait(band->base.solver, device);
+    return status == FDGPU_OK ? waited : status;
 }

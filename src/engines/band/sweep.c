@@ -80,22 +80,44 @@ static void sweep_downward(const fd_band *band, int count, const fd_sweeps *swee
     }
 }
 
-/* A GPU takes all shifts in each operation. On the host a thread takes one shift all the way. */
+static void clear_block(const fd_band *band, int count, fd_series series, int64_t k)
+{
+    const fd_view first = fd_square_at(series.first, k);
+    band->base.device->dense->zero(
+        band->base.device,
+        (fd_view){first.data, first.rows * first.columns, count, series.step, true});
+}
+
+static void sum_up(const fd_band *band, int count, const fd_sweeps *sweeps, bool traces)
+{
+    fd_device *device = band->base.device;
+    device->band->find_defects(device, count, fd_band_swept(band, sweeps), traces);
+    device->band->summarise(device, count, sweeps->terms, sweeps->diagonal, sweeps->summaries.data);
+}
+
+/* A GPU takes all shifts in one kernel. On the host a thread takes one shift all the way. */
 static void sweep_all(const fd_band *band, int count, bool traces)
 {
     fd_device *device = band->base.device;
-    const int together = device->is_host ? 1 : count;
-    const bool threaded = together < count && fd_band_size(band) * count >= THREADED_SWEEP;
+    if (device->band->stages) {
+        device->band->stages->sweep(device, count, fd_band_swept(band, &band->sweeps), traces);
+        sum_up(band, count, &band->sweeps, traces);
+        return;
+    }
+    /* Nothing lies below the last block. Where it is short, the zeros that pad it stay. */
+    clear_block(band, count, band->sweeps.diagonal, band->blocks - 1);
+    if (fd_band_rows_of(band, band->blocks - 1) < band->half_bandwidth) {
+        clear_block(band, count, band->sweeps.down, band->blocks - 2);
+    }
+    const bool threaded = count > 1 && fd_band_size(band) * count >= THREADED_SWEEP;
 #pragma omp parallel for schedule(static) if (threaded)
-    for (int first = 0; first < count; first += together) {
-        const fd_sweeps sweeps = from_shift(band->sweeps, first);
-        sweep_upward(band, together, &sweeps);
+    for (int shift = 0; shift < count; shift++) {
+        const fd_sweeps sweeps = from_shift(band->sweeps, shift);
+        sweep_upward(band, 1, &sweeps);
         if (traces) {
-            sweep_downward(band, together, &sweeps);
+            sweep_downward(band, 1, &sweeps);
         }
-        device->band->find_defects(device, together, fd_band_swept(band, &sweeps), traces);
-        device->band->summarise(device, together, sweeps.terms, sweeps.diagonal,
-                                sweeps.summaries.data);
+        sum_up(band, 1, &sweeps, traces);
     }
 }
 
@@ -119,14 +141,6 @@ static fd_resolvent read_summary(const double *summary, double complex shift, bo
     return result;
 }
 
-static void clear_block(const fd_band *band, int count, fd_series series, int64_t k)
-{
-    const fd_view first = fd_square_at(series.first, k);
-    band->base.device->dense->zero(
-        band->base.device,
-        (fd_view){first.data, first.rows * first.columns, count, series.step, true});
-}
-
 fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shifts, bool traces,
                            fd_resolvent *results)
 {
@@ -142,11 +156,6 @@ fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shift
         fd_put(centred, i, 0, shifts[i] - band->centre);
     }
     device->memory->upload(device, centred, sweeps->shifts);
-    /* Nothing lies below the last block. Where it is short, the zeros that pad it stay. */
-    clear_block(band, count, sweeps->diagonal, band->blocks - 1);
-    if (fd_band_rows_of(band, band->blocks - 1) < band->half_bandwidth) {
-        clear_block(band, count, sweeps->down, band->blocks - 2);
-    }
     sweep_all(band, count, traces);
     const fd_view summaries = fd_packed_view(band->host, FD_SUMMARY_SIZE, count, false);
     device->memory->download(device, sweeps->summaries, summaries);
@@ -154,7 +163,7 @@ fdgpu_status fd_band_sweep(fd_band *band, int count, const double complex *shift
     for (int i = 0; i < count; i++) {
         results[i] = read_summary(fd_entry(summaries, 0, i), shifts[i], traces);
         if (isfinite(results[i].growth)) {
-            FD_TRY(fd_check_difference(&band->base, *fd_entry(summaries, FD_SUMMARY_DEFECT, i),
+            FD_TRY(fd_judge_difference(&band->base, *fd_entry(summaries, FD_SUMMARY_DEFECT, i),
                                        defect_margin, "the sweeps on the band"));
         } else if (traces) {
             return fd_refuse_singular(band->base.solver, shifts[i]);

@@ -99,7 +99,10 @@ static void lay_out_expansion(fd_band *band, fd_arena *arena, int count)
     band->lanes = most_lanes < omp_get_max_threads() ? most_lanes + 1 : omp_get_max_threads();
     band->expansion.thin[0] = take(arena, rows, b * band->blocks, true);
     band->expansion.thin[1] = take(arena, rows, b * band->blocks, true);
-    band->expansion.carried = take(arena, rows, 2 * band->lanes * b * (band->group + 1), true);
+    const int64_t squares = band->base.device->band->stages
+                                ? (band->blocks + band->group - 1) / band->group * (band->group + 2)
+                                : 2 * band->lanes * (band->group + 1);
+    band->expansion.carried = take(arena, rows, b * squares, true);
     band->expansion.identities = take(arena, rows, b, true);
     band->expansion.identity = take(arena, b, b, true);
     band->expansion.weights = take(arena, 1, terms, true);

@@ -6,6 +6,7 @@
 #include "base/dense.h"
 #include "base/eigen.h"
 #include "base/memory.h"
+#include "device/remote_ops.h"
 
 /* An eigenvalue of -d shows noise of that size in S, which the cutoff must exceed. Beyond this
  * share of the largest eigenvalue it is no noise: fdgpu refuses a tenth of that as asymmetry. */
@@ -49,23 +50,49 @@ fdgpu_status fd_count_dropped(fdgpu_solver *solver, double cutoff, const double 
     return FDGPU_OK;
 }
 
-fdgpu_status fd_find_basis(fdgpu_solver *solver, double cutoff, fd_view *s, double *inverse_norm)
+/* A GPU takes -S, so that the vectors that are kept come first and need not move. */
+static fdgpu_status diagonalise(fdgpu_solver *solver, fd_device *device, fd_view s, fd_view vectors,
+                                double *values)
 {
-    double *values = fd_allocate(solver, s->rows, sizeof *values, "the eigenvalues of S");
+    if (device->is_host) {
+        fd_copy(s, vectors);
+        return fd_eigensolve(solver, vectors, (fd_view){0}, true, values);
+    }
+    device->dense->add(device, -1, FD_PLAIN, s, 0, vectors);
+    device->remote->eigensolve(device, vectors, values + s.rows);
+    FD_TRY(fd_device_wait(solver, device));
+    for (int64_t j = 0; j < s.rows; j++) {
+        values[j] = -values[2 * s.rows - 1 - j];
+    }
+    return FDGPU_OK;
+}
+
+/* `values` has room for twice as many as there are. */
+static fdgpu_status find_basis(fdgpu_solver *solver, fd_device *device, double cutoff, fd_view s,
+                               double *values, fd_view *x, double *inverse_norm)
+{
     int64_t dropped = 0;
-    fdgpu_status status =
-        values ? fd_eigensolve(solver, *s, (fd_view){0}, true, values) : FDGPU_ERROR_MEMORY;
-    if (status == FDGPU_OK) {
-        status = fd_count_dropped(solver, cutoff, values, s->rows, &dropped);
+    FD_TRY(diagonalise(solver, device, s, *x, values));
+    FD_TRY(fd_count_dropped(solver, cutoff, values, s.rows, &dropped));
+    x->columns -= dropped;
+    *inverse_norm = 1 / values[dropped];
+    double *factors = values + s.rows;
+    for (int64_t j = 0; j < x->columns; j++) {
+        factors[j] = 1 / sqrt(values[device->is_host ? dropped + j : s.rows - 1 - j]);
     }
-    if (status == FDGPU_OK) {
-        s->columns -= dropped;
-        *inverse_norm = 1 / values[dropped];
-        for (int64_t j = 0; j < s->columns; j++) {
-            fd_add(1 / sqrt(values[dropped + j]), FD_PLAIN,
-                   fd_subview(*s, 0, dropped + j, s->rows, 1), 0, fd_subview(*s, 0, j, s->rows, 1));
-        }
-    }
+    /* The host works by ascending columns, so it may move them to the left. */
+    device->dense->scale(device, FD_RIGHT, factors,
+                         fd_subview(*x, 0, device->is_host ? dropped : 0, s.rows, x->columns), *x);
+    return FDGPU_OK;
+}
+
+fdgpu_status fd_find_basis(fdgpu_solver *solver, fd_device *device, double cutoff, fd_view s,
+                           fd_view *x, double *inverse_norm)
+{
+    double *values = fd_allocate(solver, 2 * s.rows, sizeof *values, "the eigenvalues of S");
+    const fdgpu_status status = values
+                                    ? find_basis(solver, device, cutoff, s, values, x, inverse_norm)
+                                    : FDGPU_ERROR_MEMORY;
     free(values);
     return status;
 }

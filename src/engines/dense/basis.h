@@ -13,9 +13,9 @@ enum { FD_BASIS_STRIP = 128 };
 fdgpu_status fd_count_dropped(fdgpu_solver *solver, double cutoff, const double *values,
                               int64_t size, int64_t *dropped);
 
-/* Turns the host's view of S into one of X, and gives the reciprocal of the least kept eigenvalue.
- */
-fdgpu_status fd_find_basis(fdgpu_solver *solver, double cutoff, fd_view *s, double *inverse_norm);
+/* Sets X, which has room for a square, and the reciprocal of the least kept eigenvalue. */
+fdgpu_status fd_find_basis(fdgpu_solver *solver, fd_device *device, double cutoff, fd_view s,
+                           fd_view *x, double *inverse_norm);
 
 /* The lower triangle of `target` = op(X) M op(X)^H, from both triangles of M. `strip` has room for
  * N rows of a strip. */

@@ -8,6 +8,16 @@
  * 2000, by 3% each. */
 enum { STRIP = 96 };
 
+/* A GPU pays for each of a step's ten calls, and wants large products. This many steps add 3/8 N^3.
+ */
+enum { GPU_STEPS = 8 };
+
+static int64_t strip_width(const fd_device *device, int64_t size)
+{
+    const int64_t even = ((size + GPU_STEPS - 1) / GPU_STEPS + 31) / 32 * 32;
+    return device->is_host || even < STRIP ? STRIP : even;
+}
+
 static void solve_diagonal_block(fd_device *device, fd_op left, fd_view l, fd_view a)
 {
     device->dense->mirror(device, a);
@@ -19,8 +29,9 @@ static void solve_diagonal_block(fd_device *device, fd_op left, fd_view l, fd_vi
 fdgpu_status fd_congruence_forward(fdgpu_solver *solver, fd_device *device, fd_view l, fd_view a)
 {
     const fd_dense_ops *dense = device->dense;
-    for (int64_t start = 0; start < a.rows; start += STRIP) {
-        const int64_t width = a.rows - start < STRIP ? a.rows - start : STRIP;
+    const int64_t strip = strip_width(device, a.rows);
+    for (int64_t start = 0; start < a.rows; start += strip) {
+        const int64_t width = a.rows - start < strip ? a.rows - start : strip;
         const int64_t end = start + width;
         const int64_t rest = a.rows - end;
         const fd_view a11 = fd_subview(a, start, start, width, width);
@@ -47,8 +58,9 @@ fdgpu_status fd_congruence_forward(fdgpu_solver *solver, fd_device *device, fd_v
 fdgpu_status fd_congruence_backward(fdgpu_solver *solver, fd_device *device, fd_view l, fd_view a)
 {
     const fd_dense_ops *dense = device->dense;
-    for (int64_t end = a.rows; end > 0; end -= STRIP) {
-        const int64_t width = end < STRIP ? end : STRIP;
+    const int64_t strip = strip_width(device, a.rows);
+    for (int64_t end = a.rows; end > 0; end -= strip) {
+        const int64_t width = end < strip ? end : strip;
         const int64_t rest = end - width;
         const fd_view a11 = fd_subview(a, rest, rest, width, width);
         const fd_view l11 = fd_subview(l, rest, rest, width, width);

@@ -10,10 +10,6 @@
 #include "engines/dense/sensitivity.h"
 #include "matrix/matrix.h"
 
-/* The sensitivity lies between |A| and |H| |S^-1|, and is not worth finding if they are this close.
- */
-static const double least_gain = 1000;
-
 void fd_front_free(fd_front *front)
 {
     fd_device *device = front->engine->device;
@@ -23,7 +19,6 @@ void fd_front_free(fd_front *front)
     device->memory->release(device, front->spare.data);
     fd_probe_free(&front->probe);
     free((void *)front->overlaps);
-    free(front->staging);
     device->leave(device); /* after a failure, nothing else has */
 }
 
@@ -31,14 +26,6 @@ static fdgpu_status reserve(fd_front *front)
 {
     const fd_engine *engine = front->engine;
     const fd_shape shape = engine->shape;
-    if (!engine->device->is_host && !front->staging) {
-        front->staging = fd_allocate(engine->solver, shape.size * shape.size,
-                                     (size_t)fd_width(shape.is_complex) * sizeof(double),
-                                     "the transfers to the device");
-        if (!front->staging) {
-            return FDGPU_ERROR_MEMORY;
-        }
-    }
     if (shape.has_overlap && !front->overlaps) {
         front->overlaps = (fd_overlap **)fd_allocate_zeroed(engine->solver, shape.blocks,
                                                             sizeof(fd_overlap *), "the blocks");
@@ -49,19 +36,30 @@ static fdgpu_status reserve(fd_front *front)
     return fd_probe_reserve(&front->probe);
 }
 
-/* Where the host reads or writes the contents of `a`. */
-static fd_view host_side(const fd_front *front, fd_view a)
+static fdgpu_status upload(const fd_front *front, const fdgpu_matrix *matrix, fd_view target)
 {
-    return front->staging ? fd_packed_view(front->staging, a.rows, a.columns, a.is_complex) : a;
+    if (!front->engine->device->is_host) {
+        return fd_send_matrices(front->engine, &matrix, target);
+    }
+    fd_matrix_to_dense(matrix, target);
+    return FDGPU_OK;
 }
 
-static void upload(fd_front *front, const fdgpu_matrix *matrix, fd_view target)
+static fdgpu_status download(const fd_front *front, fd_view source, fd_destination to)
 {
     fd_device *device = front->engine->device;
-    fd_matrix_to_dense(matrix, host_side(front, target));
     if (!device->is_host) {
-        device->memory->upload(device, host_side(front, target), target);
+        device->dense->mirror(device, source);
+        return fd_receive_matrices(front->engine, source, &to);
     }
+    FD_TRY(fd_device_wait(front->engine->solver, device));
+    if (to.observable) {
+        *to.expectation = fd_observe(source, to.observable);
+    }
+    if (to.matrix) {
+        fd_matrix_from_dense(to.matrix, source);
+    }
+    return FDGPU_OK;
 }
 
 fdgpu_status fd_front_prepare(fd_front *front, int block, const fd_pencil *pencil, double *scratch,
@@ -80,8 +78,8 @@ fdgpu_status fd_front_prepare(fd_front *front, int block, const fd_pencil *penci
     if (overlap->kind == FD_UNFACTORED) {
         const double start = fd_seconds();
         const fd_view s = fd_packed_view(scratch, shape.size, shape.size, shape.is_complex);
-        upload(front, pencil->overlap, s);
-        FD_TRY(fd_overlap_factor(overlap, &front->probe, s, host_side(front, s)));
+        FD_TRY(upload(front, pencil->overlap, s));
+        FD_TRY(fd_overlap_factor(overlap, &front->probe, s));
         fd_record_step(engine->solver, "factor S", start);
     }
     if (overlap->kind == FD_BY_BASIS) {
@@ -110,8 +108,7 @@ static fdgpu_status probe_levels(const fd_front *front, fd_view a, fd_form *form
     *form = fd_probe_matrix(&front->probe, a);
     FD_TRY(fd_device_wait(front->engine->solver, front->engine->device));
     if (isinf(form->norm * form->square)) {
-        return FD_FAIL(front->engine->solver, FDGPU_ERROR_NUMERICAL,
-                       "the energy levels are too large for double precision");
+        return fd_refuse_large_levels(front->engine->solver);
     }
     return FDGPU_OK;
 }
@@ -126,14 +123,14 @@ static fdgpu_status apply_factor(fd_front *front, const fd_overlap *overlap,
         return fd_pattern_forward(engine, overlap->factor, matrix, overlap->z, a, form);
     }
     const fd_view h = full_size(front, overlap, a);
-    upload(front, matrix, h);
+    FD_TRY(upload(front, matrix, h));
     fd_probe_set(&front->probe, overlap->z);
     *form = fd_probe_run(&front->probe, h);
     if (overlap->kind == FD_BY_CHOLESKY) {
         return fd_congruence_forward(engine->solver, engine->device, overlap->factor, a);
     }
     FD_TRY(fd_sensitivity(engine, overlap, fd_probe_column(&front->probe, h.rows, FD_PROBE_SIZE),
-                          front->staging, sensitivity));
+                          sensitivity));
     return fd_change_basis(engine->solver, engine->device, FD_ADJOINT, overlap->factor, h,
                            spare_strip(front), a);
 }
@@ -151,8 +148,8 @@ static fdgpu_status transform(fd_front *front, const fd_overlap *overlap,
                                (before.norm + overlap->norm * form->norm) * before.square,
                                "the congruence of H with S"));
     if (overlap->kind == FD_BY_CHOLESKY &&
-        before.norm * overlap->inverse_norm > least_gain * form->norm) {
-        FD_TRY(fd_sensitivity(engine, overlap, sizes, front->staging, sensitivity));
+        before.norm * overlap->inverse_norm > FD_LEAST_SENSITIVITY_GAIN * form->norm) {
+        FD_TRY(fd_sensitivity(engine, overlap, sizes, sensitivity));
     }
     return FDGPU_OK;
 }
@@ -165,7 +162,7 @@ fdgpu_status fd_front_load(fd_front *front, int block, const fd_pencil *pencil, 
         FD_TRY(transform(front, front->overlaps[block], pencil->hamiltonian, a, form,
                          &loaded->sensitivity));
     } else {
-        upload(front, pencil->hamiltonian, a);
+        FD_TRY(upload(front, pencil->hamiltonian, a));
         FD_TRY(probe_levels(front, a, form));
     }
     loaded->trace = form->trace;
@@ -200,7 +197,6 @@ fdgpu_status fd_front_deliver(fd_front *front, int block, fd_view f, fd_form for
                               fd_destination to)
 {
     fdgpu_solver *solver = front->engine->solver;
-    fd_device *device = front->engine->device;
     double start = fd_seconds();
     if (front->overlaps) {
         const fd_overlap *overlap = front->overlaps[block];
@@ -212,16 +208,7 @@ fdgpu_status fd_front_deliver(fd_front *front, int block, fd_view f, fd_form for
         f = full_size(front, overlap, f);
         start = fd_record_step(solver, "apply S", start);
     }
-    if (!device->is_host) {
-        device->memory->download(device, f, host_side(front, f));
-    }
-    FD_TRY(fd_device_wait(solver, device));
-    if (to.observable) {
-        *to.expectation = fd_observe(host_side(front, f), to.observable);
-    }
-    if (to.matrix) {
-        fd_matrix_from_dense(to.matrix, host_side(front, f));
-    }
+    FD_TRY(download(front, f, to));
     fd_record_step(solver, "write out", start);
     return FDGPU_OK;
 }

@@ -4,32 +4,31 @@
  *     A = X^H H X,    P = X f(A) X^H,    W = X A f(A) X^H.
  *
  * The engine owns the matrices that it passes: square views in device memory, with a row for each
- * level that is kept. The front end holds N^2 numbers for each distinct S, N^2 more to work in if
- * levels are dropped and, unless the device is the host, N^2 on the host for staging.
+ * level that is kept. The front end holds N^2 numbers for each distinct S, and N^2 more to work in
+ * if levels are dropped.
  */
 #ifndef FD_ENGINES_DENSE_FRONT_H
 #define FD_ENGINES_DENSE_FRONT_H
 
 #include "engines/dense/overlap.h"
+#include "engines/dense/transfer.h"
 
 typedef struct {
     const fd_engine *engine;
     fd_probe probe;
     fd_overlap **overlaps; /* each block's */
-    double *staging;
-    fd_view spare; /* a square and a strip, for a change of basis */
+    fd_view spare;         /* a square and a strip, for a change of basis */
 } fd_front;
-
-/* Where a matrix goes: to the caller's, and into tr(PX). One of the two matrices may be NULL. */
-typedef struct {
-    fdgpu_matrix *matrix;
-    const fdgpu_matrix *observable;
-    double *expectation;
-} fd_destination;
 
 static inline fd_front fd_front_of(const fd_engine *engine)
 {
     return (fd_front){.engine = engine, .probe = {.engine = engine}};
+}
+
+static inline fdgpu_status fd_refuse_large_levels(fdgpu_solver *solver)
+{
+    return FD_FAIL(solver, FDGPU_ERROR_NUMERICAL,
+                   "the energy levels are too large for double precision");
 }
 
 void fd_front_free(fd_front *front);
@@ -46,11 +45,5 @@ fdgpu_status fd_front_load(fd_front *front, int block, const fd_pencil *pencil, 
  * with none the form is not needed. */
 fdgpu_status fd_front_deliver(fd_front *front, int block, fd_view f, fd_form form,
                               fd_destination to);
-
-/* Matrix number `index` of several square ones side by side. */
-static inline fd_view fd_square_at(fd_view squares, int64_t index)
-{
-    return fd_subview(squares, 0, index * squares.rows, squares.rows, squares.rows);
-}
 
 #endif

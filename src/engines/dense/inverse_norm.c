@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "base/dense.h"
+#include "base/memory.h"
 #include "engines/dense/random.h"
 
 enum { SOLVES = 8, RANDOM_PROBES = 8 };
@@ -41,4 +42,20 @@ double fd_inverse_norm(fd_device *device, fd_view l, fd_view scratch, fd_view ho
         logarithm += log(square);
     }
     return exp(logarithm / SOLVES);
+}
+
+fdgpu_status fd_find_inverse_norm(fdgpu_solver *solver, fd_device *device, fd_view l,
+                                  fd_view scratch, double *norm)
+{
+    fd_view host = scratch;
+    if (!device->is_host) {
+        host.data = fd_allocate(solver, l.rows * FD_NORM_COLUMNS * fd_width(l.is_complex),
+                                sizeof(double), "the norm of the inverse of S");
+        if (!host.data) {
+            return FDGPU_ERROR_MEMORY;
+        }
+    }
+    *norm = fd_inverse_norm(device, l, scratch, host);
+    free(device->is_host ? NULL : host.data);
+    return fd_device_wait(solver, device);
 }

@@ -11,4 +11,8 @@ enum { FD_NORM_COLUMNS = 16 };
  * norm overflows. */
 double fd_inverse_norm(fd_device *device, fd_view l, fd_view scratch, fd_view host);
 
+/* The same, with the host's memory found for it, and a wait for the device. */
+fdgpu_status fd_find_inverse_norm(fdgpu_solver *solver, fd_device *device, fd_view l,
+                                  fd_view scratch, double *norm);
+
 #endif

@@ -45,3 +45,19 @@ double fd_observe(fd_view p, const fdgpu_matrix *observable)
     }
     return total;
 }
+
+double fd_observe_line(fd_view column, const fdgpu_matrix *observable, int64_t line)
+{
+    const fd_line stored = fd_matrix_line(observable, line);
+    const bool is_complex = fd_matrix_is_complex(observable);
+    const double images = observable->triangle == FDGPU_FULL ? 1 : 2;
+    const double sign = observable->layout == FDGPU_CSR ? -1 : 1;
+    double sum = 0;
+    for (int64_t k = 0; k < stored.count; k++) {
+        const int64_t index = fd_index_in_line(observable, line, stored, k);
+        const double complex p = fd_get(column, index, 0);
+        const double complex x = fd_load(stored.values + k * fd_width(is_complex), is_complex);
+        sum += (index == line ? 1 : images) * (creal(p) * creal(x) + sign * cimag(p) * cimag(x));
+    }
+    return sum;
+}

@@ -8,4 +8,7 @@
 /* tr(PX) from the lower triangle of P, on the host. */
 double fd_observe(fd_view p, const fdgpu_matrix *observable);
 
+/* What one line of X adds to tr(PX), from the whole column of P with that number. */
+double fd_observe_line(fd_view column, const fdgpu_matrix *observable, int64_t line);
+
 #endif

@@ -4,7 +4,6 @@
 #include <math.h>
 #include <search.h>
 
-#include "base/blas.h"
 #include "base/dense.h"
 #include "base/memory.h"
 #include "engines/dense/basis.h"
@@ -122,7 +121,7 @@ fdgpu_status fd_refuse_overlap(fdgpu_solver *solver, int64_t row)
                    remedy);
 }
 
-static fdgpu_status by_cholesky(fd_overlap *overlap, const fd_probe *probe, fd_view s, fd_view host)
+static fdgpu_status by_cholesky(fd_overlap *overlap, const fd_probe *probe, fd_view s)
 {
     const fd_engine *engine = probe->engine;
     int64_t row = 0;
@@ -132,8 +131,8 @@ static fdgpu_status by_cholesky(fd_overlap *overlap, const fd_probe *probe, fd_v
         return fd_refuse_overlap(engine->solver, row);
     }
     keep_probe(overlap, probe, form);
-    overlap->inverse_norm = fd_inverse_norm(engine->device, overlap->factor, s, host);
-    FD_TRY(fd_device_wait(engine->solver, engine->device));
+    FD_TRY(fd_find_inverse_norm(engine->solver, engine->device, overlap->factor, s,
+                                &overlap->inverse_norm));
     if (!isfinite(overlap->inverse_norm) || overlap->inverse_norm == 0) {
         return fd_refuse_overlap(engine->solver, 0);
     }
@@ -146,23 +145,17 @@ static fdgpu_status by_cholesky(fd_overlap *overlap, const fd_probe *probe, fd_v
     return FDGPU_OK;
 }
 
-/* The host finds the basis, also for a GPU. */
-static fdgpu_status by_basis(fd_overlap *overlap, const fd_probe *probe, fd_view s, fd_view host)
+static fdgpu_status by_basis(fd_overlap *overlap, const fd_probe *probe, fd_view s)
 {
     const fd_engine *engine = probe->engine;
     fd_device *device = engine->device;
-    fd_view basis = host;
-    if (device->is_host) {
-        basis = overlap->factor;
-        fd_copy(s, basis);
-    }
-    FD_TRY(fd_find_basis(engine->solver, overlap->key.cutoff, &basis, &overlap->inverse_norm));
-    overlap->factor.columns = basis.columns;
-    if (!device->is_host) {
-        device->memory->upload(device, basis, overlap->factor);
-    }
-    const fd_view x = fd_probe_vector(probe, basis.columns);
-    fd_gemm(1, FD_PLAIN, basis, FD_PLAIN, x, 0, overlap->z);
+    FD_TRY(fd_find_basis(engine->solver, device, overlap->key.cutoff, s, &overlap->factor,
+                         &overlap->inverse_norm));
+    const fd_view x = fd_probe_vector(probe, overlap->factor.columns);
+    const fd_view remote_x = fd_probe_set(probe, x);
+    const fd_view z = fd_packed_view(fd_entry(remote_x, s.rows, 0), s.rows, 1, s.is_complex);
+    device->dense->gemm(device, 1, FD_PLAIN, overlap->factor, FD_PLAIN, remote_x, 0, z);
+    device->memory->download(device, z, overlap->z);
     fd_probe_set(probe, overlap->z);
     const fd_form form = fd_probe_run(probe, s);
     FD_TRY(fd_check_difference(engine, form.value - fd_dot(x, x), form.norm * form.square,
@@ -172,7 +165,7 @@ static fdgpu_status by_basis(fd_overlap *overlap, const fd_probe *probe, fd_view
     return FDGPU_OK;
 }
 
-fdgpu_status fd_overlap_factor(fd_overlap *overlap, const fd_probe *probe, fd_view s, fd_view host)
+fdgpu_status fd_overlap_factor(fd_overlap *overlap, const fd_probe *probe, fd_view s)
 {
     int64_t row = 0;
     overlap->factor.columns = overlap->key.size;
@@ -180,5 +173,5 @@ fdgpu_status fd_overlap_factor(fd_overlap *overlap, const fd_probe *probe, fd_vi
         FD_TRY(fd_checked_cholesky(probe, 1, s, overlap->key.cutoff, overlap->factor, &row,
                                    &(fd_form){0}));
     }
-    return (row > 0 ? by_basis : by_cholesky)(overlap, probe, s, host);
+    return (row > 0 ? by_basis : by_cholesky)(overlap, probe, s);
 }

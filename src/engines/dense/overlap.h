@@ -40,9 +40,8 @@ fdgpu_status fd_overlap_find(const fd_engine *engine, const fd_pencil *pencil, b
                              fd_overlap **held);
 void fd_overlap_release(fd_device *device, fd_overlap *overlap); /* also NULL */
 
-/* From S in a packed view, and the same on the host: one view if the device is the host. Both are
- * spoilt. Fails as fd_engine_ops.load does. */
-fdgpu_status fd_overlap_factor(fd_overlap *overlap, const fd_probe *probe, fd_view s, fd_view host);
+/* From S in a packed view, which is spoilt. Fails as fd_engine_ops.load does. */
+fdgpu_status fd_overlap_factor(fd_overlap *overlap, const fd_probe *probe, fd_view s);
 
 /* Refuses an S whose factorisation breaks down at that row or, for 0, whose inverse overflows. */
 fdgpu_status fd_refuse_overlap(fdgpu_solver *solver, int64_t row);

@@ -134,6 +134,12 @@ fdgpu_status fd_check_difference(const fd_engine *engine, double difference, dou
                                  const char *stage)
 {
     FD_TRY(fd_device_wait(engine->solver, engine->device));
+    return fd_judge_difference(engine, difference, scale, stage);
+}
+
+fdgpu_status fd_judge_difference(const fd_engine *engine, double difference, double scale,
+                                 const char *stage)
+{
     const double size = (double)engine->shape.size;
     const double allowed = allowance(engine->shape.size) * (scale + size * size * DBL_MIN);
     if (isfinite(difference) && fabs(difference) <= allowed) {

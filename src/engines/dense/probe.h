@@ -50,5 +50,8 @@ fd_form fd_probe_product(const fd_probe *probe, fd_view a, fd_view b);
  * the difference. `stage` follows "in" in the message. */
 fdgpu_status fd_check_difference(const fd_engine *engine, double difference, double scale,
                                  const char *stage);
+/* The same with no wait. */
+fdgpu_status fd_judge_difference(const fd_engine *engine, double difference, double scale,
+                                 const char *stage);
 
 #endif

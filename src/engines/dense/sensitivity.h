@@ -4,9 +4,12 @@
 
 #include "engines/dense/overlap.h"
 
-/* `sizes` are a probe's: of the rows of A for Cholesky's factor, and of those of H for a basis.
- * `staging` holds N^2 numbers on the host, and is NULL if that is the device. */
+/* The sensitivity lies between |A| and |H| |S^-1|, and is not worth finding if they are this close.
+ */
+enum { FD_LEAST_SENSITIVITY_GAIN = 1000 };
+
+/* `sizes` are a probe's: of the rows of A for Cholesky's factor, and of those of H for a basis. */
 fdgpu_status fd_sensitivity(const fd_engine *engine, const fd_overlap *overlap, fd_view sizes,
-                            double *staging, double *sensitivity);
+                            double *sensitivity);
 
 #endif

@@ -52,10 +52,29 @@ static fdgpu_status check_sum(fd_lu *lu, const fd_lu_block *block)
                                block->form_size + form.norm * form.square, "the sum of inverses");
 }
 
+static fdgpu_status collect_stack(fd_lu *lu, double *observables)
+{
+    const int blocks = lu->base.shape.blocks;
+    for (int block = 0; block < blocks; block++) {
+        lu->stack.destinations[block] = (fd_destination){lu->blocks[block].pencil.energy_density};
+    }
+    FD_TRY(fd_lu_stack_deliver(lu, true));
+    for (int block = 0; block < blocks; block++) {
+        const fd_pencil *pencil = &lu->blocks[block].pencil;
+        observables[block] = 0;
+        lu->stack.destinations[block] =
+            (fd_destination){pencil->density, pencil->observable, &observables[block]};
+    }
+    return fd_lu_stack_deliver(lu, false);
+}
+
 fdgpu_status fd_lu_collect(fd_engine *engine, const fd_pole_sum *sum, double *observables)
 {
     (void)sum;
     fd_lu *lu = (fd_lu *)engine;
+    if (lu->stack.is_used) {
+        return collect_stack(lu, observables);
+    }
     for (int block = 0; block < engine->shape.blocks; block++) {
         const fd_pencil *pencil = &lu->blocks[block].pencil;
         const fd_destination to = {pencil->density, pencil->observable, &observables[block]};
@@ -79,6 +98,12 @@ fdgpu_status fd_lu_recollect(fd_engine *engine, const fd_pole_sum *sum,
 {
     (void)sum;
     fd_lu *lu = (fd_lu *)engine;
+    if (lu->stack.is_used) {
+        for (int block = 0; block < engine->shape.blocks; block++) {
+            lu->stack.destinations[block] = (fd_destination){energy_densities[block]};
+        }
+        return fd_lu_stack_deliver(lu, true);
+    }
     for (int block = 0; block < engine->shape.blocks; block++) {
         FD_TRY(fd_lu_report(engine, "writing out", block));
         if (energy_densities[block]) {

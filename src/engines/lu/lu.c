@@ -17,6 +17,7 @@ static void destroy(fd_engine *engine)
     device->memory->release(device, lu->matrices.data);
     device->memory->release(device, lu->sums.data);
     device->memory->release(device, lu->scratch.data);
+    fd_lu_stack_free(lu);
     fd_front_free(&lu->front);
     free(lu->systems);
     free(lu->blocks);
@@ -48,10 +49,21 @@ static fdgpu_status create(fdgpu_solver *solver, fd_device *device, fd_shape sha
 static double least_bytes(const fd_engine *engine)
 {
     const fd_shape shape = engine->shape;
-    const double matrices = (shape.has_overlap ? 3.0 : 2.0) * shape.blocks + 1;
+    const double matrices =
+        (2.0 + shape.has_overlap + fd_lu_suits_stack(engine)) * shape.blocks + 1;
     const double doubles =
         matrices * (double)fd_width(shape.is_complex) + (engine->device->is_host ? 2 : 4);
     return doubles * (double)shape.size * (double)shape.size * sizeof(double);
+}
+
+/* A GPU's calls around the systems, counted on the stand-ins with a wait as two: for each block, or
+ * for all of a stack. */
+static double gpu_overhead(const fd_engine *engine, const fd_pencil *pencils)
+{
+    const double calls = engine->shape.has_overlap ? 120 : 40;
+    const int blocks = engine->shape.blocks;
+    return (fd_lu_suits_stack(engine) ? 1 : blocks) * calls * engine->device->call_seconds +
+           blocks * fd_transfer_seconds(engine, pencils);
 }
 
 static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int shifts,
@@ -60,6 +72,7 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     fd_device *device = engine->device;
     const fd_shape shape = engine->shape;
     const double need = ((fd_lu *)engine)->matrices.data ? 0 : least_bytes(engine);
+    engine->bytes = device->is_host ? 0 : need;
     if (need > FD_SMALL_NEED && need > device->memory->available(device)) {
         *seconds = INFINITY;
         return FDGPU_OK;
@@ -71,7 +84,9 @@ static fdgpu_status estimate(fd_engine *engine, const fd_pencil *pencils, int sh
     const double cubes = 2 * energy_density + (shape.has_overlap ? 2.3 + energy_density : 0);
     const double calls = shape.has_overlap ? 12 : 4;
     const double flops = (shape.is_complex ? 4 : 1) * n * n * (2 * cubes * n + 40 * calls);
-    *seconds = shape.blocks * (flops / device->gemm_rate + calls * device->call_seconds) +
+    *seconds = shape.blocks * (flops / device->gemm_rate +
+                               (device->is_host ? calls * device->call_seconds : 0)) +
+               (device->is_host ? 0 : gpu_overhead(engine, pencils)) +
                device->batch->seconds(device, shape.size, shape.is_complex,
                                       (int64_t)shape.blocks * shifts);
     return FDGPU_OK;
@@ -137,8 +152,7 @@ static fdgpu_status load_block(fd_lu *lu, int index, fd_loaded *loaded)
     block->level_size = sqrt(device->dense->dot(device, a, a) / (double)a.rows);
     FD_TRY(fd_device_wait(lu->base.solver, device));
     if (!isfinite(block->level_size)) { /* some LU routines pass over a NaN in silence */
-        return FD_FAIL(lu->base.solver, FDGPU_ERROR_NUMERICAL,
-                       "the energy levels are too large for double precision");
+        return fd_refuse_large_levels(lu->base.solver);
     }
     return FDGPU_OK;
 }
@@ -147,6 +161,11 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
 {
     fd_lu *lu = (fd_lu *)engine;
     FD_TRY(reserve(lu));
+    FD_TRY(fd_lu_stack_prepare(lu, pencils, loaded));
+    if (lu->stack.is_used) {
+        place_blocks(lu, pencils, loaded);
+        return fd_lu_stack_load(lu, pencils, loaded);
+    }
     for (int block = 0; block < engine->shape.blocks; block++) {
         FD_TRY(fd_lu_report(engine, "factoring", block));
         FD_TRY(
@@ -163,12 +182,16 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
 static fdgpu_status is_definite(fd_engine *engine, double energy, fd_side side, bool *definite)
 {
     fd_lu *lu = (fd_lu *)engine;
+    const double sign = side == FD_BELOW_SPECTRUM ? 1 : -1;
+    if (lu->stack.is_used) {
+        return fd_lu_stack_is_definite(lu, sign, energy, definite);
+    }
     int64_t row = 0;
     for (int block = 0; block < engine->shape.blocks && row == 0; block++) {
         const fd_view a = lu->blocks[block].a;
         FD_TRY(fd_lu_report(engine, "factoring", block));
-        FD_TRY(fd_checked_cholesky(&lu->front.probe, side == FD_BELOW_SPECTRUM ? 1 : -1, a, energy,
-                                   fd_lu_scratch(lu, a), &row, &(fd_form){0}));
+        FD_TRY(fd_checked_cholesky(&lu->front.probe, sign, a, energy, fd_lu_scratch(lu, a), &row,
+                                   &(fd_form){0}));
     }
     *definite = row == 0;
     return FDGPU_OK;

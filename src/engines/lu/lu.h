@@ -3,6 +3,7 @@
 #define FD_ENGINES_LU_LU_H
 
 #include "device/batch_ops.h"
+#include "device/stack_report.h"
 #include "engines/dense/front.h"
 
 typedef struct {
@@ -13,9 +14,23 @@ typedef struct {
     double form_size;  /* of that one's terms */
 } fd_lu_block;
 
+/* On a GPU, small blocks go side by side through all steps, in place of the front end. */
+typedef struct {
+    bool is_used;
+    fd_view factors, scratch; /* a square for each block; with no S the first has no data */
+    bool knows_overlaps;      /* those of the last load, for this cutoff */
+    double cutoff;
+    bool drops; /* the cutoff does in some block, so the front end takes all of them */
+    fd_stack_report *reports;
+    double *inverse_norms;
+    fd_destination *destinations;
+    const fdgpu_matrix **inputs;
+} fd_lu_stack;
+
 typedef struct {
     fd_engine base;
     fd_front front;
+    fd_lu_stack stack;
     fd_lu_block *blocks;
     fd_lu_block **by_size; /* the order in which they lie in the next two */
     fd_view matrices;      /* each block's A, on the device */
@@ -44,6 +59,15 @@ static inline fdgpu_status fd_lu_report(const fd_engine *engine, const char *sta
                ? FDGPU_OK
                : fd_progress(engine->solver, stage, (double)block / engine->shape.blocks);
 }
+
+/* stack.c. The first half of a load sets is_used; the other calls are for when it is true. The last
+ * delivers W, or else P and tr(PX), to stack.destinations. */
+bool fd_lu_suits_stack(const fd_engine *engine);
+fdgpu_status fd_lu_stack_prepare(fd_lu *lu, const fd_pencil *pencils, fd_loaded *loaded);
+fdgpu_status fd_lu_stack_load(fd_lu *lu, const fd_pencil *pencils, fd_loaded *loaded);
+fdgpu_status fd_lu_stack_is_definite(fd_lu *lu, double sign, double energy, bool *definite);
+fdgpu_status fd_lu_stack_deliver(fd_lu *lu, bool is_energy_density);
+void fd_lu_stack_free(fd_lu *lu);
 
 /* deliver.c */
 fdgpu_status fd_lu_collect(fd_engine *engine, const fd_pole_sum *sum, double *observables);

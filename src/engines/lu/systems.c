@@ -114,7 +114,7 @@ static fdgpu_status run(fd_lu *lu, const fd_batch_task *task)
         const double excess = task->sums.data ? outcome->growth / task->growth_limit : 0;
         const double scale = (1 + outcome->growth) * (1 + excess);
         if (outcome->defect != 0 && scale < 1 / DBL_EPSILON) {
-            FD_TRY(fd_check_difference(&lu->base, outcome->defect, scale, "a shifted system"));
+            FD_TRY(fd_judge_difference(&lu->base, outcome->defect, scale, "a shifted system"));
         }
     }
     return FDGPU_OK;

@@ -14,4 +14,7 @@ fdgpu_status fd_run_trial(fdgpu_solver *solver, struct fd_device *device, const 
 /* Likewise for the scan of a pole set's residual. */
 fdgpu_status fd_run_scan_trial(fdgpu_solver *solver, struct fd_device *device, double *difference);
 
+/* And for the passes over a caller's matrix on a GPU, which no solve checks. */
+fdgpu_status fd_run_lines_trial(fdgpu_solver *solver, struct fd_device *device, double *difference);
+
 #endif
