@@ -18,8 +18,9 @@ module fdgpu
         fdgpu_progress_callback, fdgpu_set_progress
 
     public :: FDGPU_REAL, FDGPU_COMPLEX, FDGPU_DENSE_LAYOUT, FDGPU_CSC, FDGPU_CSR, FDGPU_FULL, &
-        FDGPU_LOWER, FDGPU_UPPER, FDGPU_ENTRIES_ALL, FDGPU_ENTRIES_PATTERN
-    public :: fdgpu_matrix, fdgpu_dense, fdgpu_sparse, fdgpu_allocate_result, fdgpu_matrix_free
+        FDGPU_LOWER, FDGPU_UPPER, FDGPU_ENTRIES_ALL, FDGPU_ENTRIES_PATTERN, FDGPU_DENSE_GPU_LAYOUT
+    public :: fdgpu_matrix, fdgpu_dense, fdgpu_dense_gpu, fdgpu_sparse, fdgpu_allocate_result, &
+        fdgpu_matrix_free
 
     public :: FDGPU_METHOD_MINIMAX, FDGPU_METHOD_STEP, FDGPU_METHOD_CONTOUR, FDGPU_METHOD_PADE, &
         FDGPU_METHOD_CHEBYSHEV
@@ -33,7 +34,7 @@ module fdgpu
         FDGPU_DEVICE_AUTO, FDGPU_DEVICE_CPU, FDGPU_DEVICE_CUDA
     public :: fdgpu_set_temperature, fdgpu_set_spin_degeneracy, fdgpu_set_mu, &
         fdgpu_set_electrons, fdgpu_set_tolerance, fdgpu_set_pole_count, fdgpu_set_table, &
-        fdgpu_set_engine, fdgpu_set_device, fdgpu_set_gpu, fdgpu_set_threads, &
+        fdgpu_set_engine, fdgpu_set_device, fdgpu_set_gpu, fdgpu_set_stream, fdgpu_set_threads, &
         fdgpu_set_smearing, fdgpu_set_overlap_cutoff, fdgpu_set_group_electrons, &
         fdgpu_device_describe, fdgpu_device_test
 

@@ -117,6 +117,10 @@ module fdgpu_c
             type(c_ptr), value :: solver
             integer(c_int), value :: value
         end function
+        integer(c_int) function c_set_stream(solver, stream) bind(c, name="fdgpu_set_stream")
+            import
+            type(c_ptr), value :: solver, stream
+        end function
         integer(c_int) function c_set_threads(solver, value) bind(c, name="fdgpu_set_threads")
             import
             type(c_ptr), value :: solver

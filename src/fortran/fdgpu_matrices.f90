@@ -7,7 +7,7 @@ module fdgpu_matrices
     use fdgpu_handles
     implicit none
     private
-    public :: fdgpu_matrix, fdgpu_dense, fdgpu_sparse, fdgpu_matrix_free
+    public :: fdgpu_matrix, fdgpu_dense, fdgpu_dense_gpu, fdgpu_sparse, fdgpu_matrix_free
     public :: translation, translate, adopt
 
     integer, parameter :: NO_MATRIX = -1
@@ -26,6 +26,7 @@ module fdgpu_matrices
         integer(c_int32_t), pointer, private :: narrow_starts(:) => null()
         integer, private :: fault = 0
         type(c_ptr), private :: allocation = c_null_ptr ! if the library made the matrix
+        type(c_ptr), private :: gpu_values = c_null_ptr
     end type
 
     ! What C sees of a view, for the length of one call.
@@ -88,6 +89,18 @@ contains
         call point_at_values(matrix, first, &
                              matrix%leading_dimension * (matrix%size - 1) + matrix%size)
     end subroutine
+
+    ! From an address in the GPU's memory, which no Fortran pointer may hold.
+    type(fdgpu_matrix) function fdgpu_dense_gpu(scalar, size, values, leading_dimension, triangle) &
+        result(matrix)
+        integer, intent(in) :: scalar, size
+        type(c_ptr), intent(in) :: values
+        integer, intent(in), optional :: leading_dimension, triangle
+        matrix = dense_shape(scalar, [size, size], triangle)
+        matrix%layout = FDGPU_DENSE_GPU_LAYOUT
+        matrix%gpu_values = values
+        if (present(leading_dimension)) matrix%leading_dimension = leading_dimension
+    end function
 
     type(fdgpu_matrix) function dense_real(values, triangle) result(matrix)
         real(c_double), pointer, intent(in) :: values(:, :)
@@ -253,6 +266,10 @@ contains
         room%matrix = c_matrix(c_sizeof(room%matrix), matrix%scalar, matrix%layout, &
                                matrix%triangle, matrix%index_base, matrix%size, &
                                matrix%leading_dimension, c_null_ptr, c_null_ptr, c_null_ptr)
+        if (matrix%layout == FDGPU_DENSE_GPU_LAYOUT) then
+            room%matrix%values = matrix%gpu_values
+            return
+        end if
         count = matrix%size
         if (matrix%layout /= FDGPU_DENSE_LAYOUT .and. matrix%size > 0) then
             allocate (room%starts(matrix%size + 1), source=0_c_int64_t, stat=status)

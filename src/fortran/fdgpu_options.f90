@@ -78,6 +78,13 @@ contains
         status = c_set_gpu(begin(solver), int(index, c_int))
     end function
 
+    ! CUDA Fortran and OpenACC hold a stream as an integer of this size.
+    integer function fdgpu_set_stream(solver, stream) result(status)
+        type(fdgpu_solver), intent(inout) :: solver
+        integer(c_intptr_t), intent(in) :: stream
+        status = c_set_stream(begin(solver), transfer(stream, c_null_ptr))
+    end function
+
     integer function fdgpu_set_threads(solver, threads) result(status)
         type(fdgpu_solver), intent(inout) :: solver
         integer, intent(in) :: threads

@@ -9,7 +9,7 @@ module fdgpu_types
             FDGPU_ERROR_NUMERICAL, FDGPU_ERROR_CANCELLED, FDGPU_ERROR_TEAM
         enumerator :: FDGPU_REAL = 0, FDGPU_COMPLEX
         ! FDGPU_DENSE in C. Fortran ignores case, and that name goes to the function.
-        enumerator :: FDGPU_DENSE_LAYOUT = 0, FDGPU_CSC, FDGPU_CSR
+        enumerator :: FDGPU_DENSE_LAYOUT = 0, FDGPU_CSC, FDGPU_CSR, FDGPU_DENSE_GPU_LAYOUT
         enumerator :: FDGPU_FULL = 0, FDGPU_LOWER, FDGPU_UPPER
         enumerator :: FDGPU_ENTRIES_ALL = 0, FDGPU_ENTRIES_PATTERN
         enumerator :: FDGPU_METHOD_MINIMAX = 0, FDGPU_METHOD_STEP, FDGPU_METHOD_CONTOUR, &

@@ -46,7 +46,8 @@ int c_constants(int *constants)
                               FDGPU_SMEARING_GAUSSIAN,
                               FDGPU_SMEARING_MP1,
                               FDGPU_SMEARING_MP2,
-                              FDGPU_SMEARING_COLD};
+                              FDGPU_SMEARING_COLD,
+                              FDGPU_DENSE_GPU};
     memcpy(constants, all, sizeof all);
     return sizeof all / sizeof *all;
 }

@@ -14,6 +14,7 @@ import numpy as np
 
 from . import _c
 from ._errors import ArgumentError, InputError
+from ._gpu import GpuArray, described
 from ._handle import Handle
 from ._matrices import Form, View, as_array, as_matrix, is_by_rows, real_numbers, view_of
 
@@ -30,7 +31,7 @@ _LARGEST_STACKED = 64
 
 
 def _is_stack(items: Any) -> bool:
-    if not isinstance(items, np.ndarray) or items.ndim != 3:
+    if not isinstance(items, np.ndarray | GpuArray) or items.ndim != 3:
         return False
     return len(items) > 0 and bool(items.shape[1] == items.shape[2])
 
@@ -49,11 +50,14 @@ def _check_length(name: str, items: Sized, count: int) -> None:
         raise ArgumentError(f"there are {count} blocks, but {name} has length {len(items)}")
 
 
-def _each(name: str, items: Iterable[Any]) -> Any:
+def _each(name: str, items: Iterable[Any], stream: int) -> Any:
     """A stack, or a list of square matrices. Any but H may be None."""
+    items = described(name, items, stream)
     if _is_stack(items):
-        return as_array(name, items)
-    return [None if item is None and name != "H" else as_matrix(name, item) for item in items]
+        return items if isinstance(items, GpuArray) else as_array(name, items)
+    return [
+        None if item is None and name != "H" else as_matrix(name, item, stream) for item in items
+    ]
 
 
 def _kinds(matrices: Iterable[Any]) -> list[object]:
@@ -78,9 +82,10 @@ class Layout:
 class Output:
     """Room for the P or W of all blocks."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, stream: int) -> None:
         self._layout = layout
-        self._views = [form.allocate() for _, form in layout.parts]
+        self._views = [form.allocate(stream) for _, form in layout.parts]
+        self.on_gpu = [view.values for view in self._views if view.is_on_gpu]
         self.addresses = np.empty(layout.count, np.uintp)
         for (places, _), view in zip(layout.parts, self._views, strict=True):
             self.addresses[places] = view.address
@@ -113,20 +118,20 @@ class Blocks:
     """The input of one solve."""
 
     def __init__(
-        self, H: Any, S: Any, X: Any, entries: Entries | None, is_single: bool = False
+        self, H: Any, S: Any, X: Any, entries: Entries | None, stream: int, is_single: bool = False
     ) -> None:
         if entries is not None:
             _c.choice("entries", entries, _c.ENTRIES)
         self._entries = entries
         self._is_single = is_single
-        self._own = {"hamiltonian": _each("H", H)}  # a matrix for each block
+        self._own = {"hamiltonian": _each("H", H, stream)}  # a matrix for each block
         self._shared = {}  # one matrix for all
         self._count = len(self._own["hamiltonian"])
         for field, keyword, items in ("overlap", "S", S), ("observable", "observable", X):
             if not is_single and _is_one_matrix(items):
-                self._shared[field] = as_matrix(_NAMES[field], items)
+                self._shared[field] = as_matrix(_NAMES[field], items, stream)
             elif items is not None:
-                self._own[field] = _each(_NAMES[field], items)
+                self._own[field] = _each(_NAMES[field], items, stream)
                 _check_length(keyword, self._own[field], self._count)
 
         self._views: dict[tuple[int, bool], tuple[Any, View]] = {}
@@ -138,13 +143,15 @@ class Blocks:
             for field, view in batch.views.items():
                 self._structs[field][batch.places] = view.address
         self.size = max((batch.views["hamiltonian"].size for batch in self._batches), default=0)
+        self.on_gpu = [view.values for _, view in self._views.values() if view.is_on_gpu]
         self.observes = any("observable" in batch.views for batch in self._batches)
 
     def _partition(self) -> Iterator[Places]:
         own = self._own.values()
-        if self._entries == "pattern" or self._count == 1:
+        are_stacks = all(isinstance(matrices, np.ndarray | GpuArray) for matrices in own)
+        if self._entries == "pattern" or (self._count == 1 and not are_stacks):
             yield from range(self._count)
-        elif all(isinstance(matrices, np.ndarray) for matrices in own):
+        elif are_stacks:
             yield slice(None)
         else:
             alike: dict[object, list[int]] = {}

@@ -19,7 +19,7 @@ DEVICES = ("auto", "cpu", "cuda")
 ENTRIES = ("all", "pattern")
 METHODS = ("minimax", "step", "contour", "pade", "chebyshev")
 SMEARINGS = ("fermi", "gaussian", "mp1", "mp2", "cold")
-DENSE, CSC = 0, 1
+DENSE, CSC, DENSE_GPU = 0, 1, 3
 
 
 def choice(name: str, value: str, names: Sequence[str]) -> int:
@@ -133,6 +133,7 @@ _ON_HANDLE: dict[str, tuple[Any, ...]] = {
     "set_engine": (c_int,),
     "set_device": (c_int,),
     "set_gpu": (c_int,),
+    "set_stream": (c_void_p,),
     "set_threads": (c_int,),
     "allocate_result": (c_void_p, c_void_p, c_int, POINTER(_matrix)),
     "solve_blocks": (c_int, c_void_p, POINTER(Result)),

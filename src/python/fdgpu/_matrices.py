@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _c
 from ._errors import InputError
+from ._gpu import GpuArray, Maker, described
 from ._handle import Handle
 
 
@@ -23,13 +24,13 @@ def copy_array(address: int | None, count: int, dtype: DTypeLike) -> NDArray[Any
 class View:
     """fdgpu_matrix structs with the arrays that they point into.
 
-    It holds one matrix as CSC, or one or a stack that is dense by columns. `address` is that of the
-    struct, or an array of those for a stack.
+    It holds one matrix as CSC, or one or a stack that is dense by columns, on the host or on a GPU.
+    `address` is that of the struct, or an array of those for a stack.
     """
 
     def __init__(
         self,
-        values: NDArray[Any],
+        values: Any,
         starts: NDArray[np.int64] | None = None,
         indices: NDArray[np.int32] | None = None,
         triangle: int = 0,
@@ -37,6 +38,8 @@ class View:
         self.values, self.starts, self.indices, self.triangle = values, starts, indices, triangle
         self.is_complex = values.dtype.kind == "c"
         self.size: int = values.shape[-1] if starts is None else len(starts) - 1
+        self.is_on_gpu = isinstance(values, GpuArray)
+        first = values.address if self.is_on_gpu else values.ctypes.data
         self._first = _c.Matrix(
             scalar=self.is_complex,
             layout=_c.DENSE if starts is None else _c.CSC,
@@ -45,19 +48,22 @@ class View:
             leading_dimension=self.size,
             starts=None if starts is None else starts.ctypes.data,
             indices=None if indices is None else indices.ctypes.data,
-            values=values.ctypes.data,
+            values=first,
         )
+        if self.is_on_gpu:
+            self._first.layout = _c.DENSE_GPU
+            self._first.leading_dimension = values.strides[-1] // values.dtype.itemsize
         self.address: Any = ctypes.addressof(self._first)
         if values.ndim == 3:
             steps = np.arange(len(values))
             self._all = np.frombuffer(bytearray(self._first) * len(values), _c.Matrix.dtype())
-            self._all["values"] = values.ctypes.data + steps * values.strides[0]
+            self._all["values"] = first + steps * values.strides[0]
             self.address = self._all.ctypes.data + steps * self._all.itemsize
 
     def to_python(self) -> Any:
         """A dense view's array, or the whole of a lower triangle as CSR, zeros included."""
         if self.starts is None or self.indices is None:
-            return self.values
+            return self.values.given.swapaxes(-1, -2) if self.is_on_gpu else self.values
         rows = self.indices
         columns = np.repeat(np.arange(self.size, dtype=rows.dtype), np.diff(self.starts))
         below = rows != columns
@@ -85,10 +91,11 @@ def as_array(name: str, matrix: Any) -> NDArray[Any]:
     return np.asarray(matrix)
 
 
-def as_matrix(name: str, matrix: Any) -> Any:
-    """A square array or sparse matrix."""
+def as_matrix(name: str, matrix: Any, stream: int = 0) -> Any:
+    """A square array, on the host or on a GPU, or a sparse matrix."""
     if type(matrix) is not np.ndarray and not scipy.sparse.issparse(matrix):
-        matrix = as_array(name, matrix)
+        matrix = described(name, matrix, stream)
+        matrix = matrix if isinstance(matrix, GpuArray) else as_array(name, matrix)
     shape = matrix.shape
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(f"{name} has shape {shape}, but it must be a square matrix")
@@ -97,11 +104,15 @@ def as_matrix(name: str, matrix: Any) -> Any:
 
 def is_by_rows(matrix: Any) -> bool:
     """Whether an array, or each of a stack, is nearer to C's order than to Fortran's."""
-    return isinstance(matrix, np.ndarray) and abs(matrix.strides[-1]) <= abs(matrix.strides[-2])
+    return isinstance(matrix, np.ndarray | GpuArray) and abs(matrix.strides[-1]) <= abs(
+        matrix.strides[-2]
+    )
 
 
 def view_of(name: str, matrix: Any, transposed: bool) -> View:
     """A view of a matrix or stack, or its transpose. Only arrays in the right form are uncopied."""
+    if isinstance(matrix, GpuArray):
+        return View(matrix.by_columns(name, transposed))
     if not isinstance(matrix, np.ndarray):
         # SciPy sorts and sums in place, even in astype, so it gets a copy.
         lines = matrix.tocsr(copy=True) if transposed else matrix.tocsc(copy=True)
@@ -160,11 +171,15 @@ class Form:
         self._is_spmatrix = isinstance(given, scipy.sparse.spmatrix)
         self._format = getattr(given, "format", None)
         self._pattern: View | None = None
+        self._maker = Maker(given.given) if isinstance(given, GpuArray) else None
 
     def keep_to_pattern(self, handle: Handle, hamiltonian: View, overlap: View | None) -> None:
         self._pattern = _pattern(handle, hamiltonian, overlap)
 
-    def allocate(self) -> View:
+    def allocate(self, stream: int) -> View:
+        if self._maker:
+            array = self._maker.empty(self._shape, self._dtype is complex, stream)
+            return View(array.by_columns("the result", True))
         if (like := self._pattern) is None:
             return View(np.empty(self._shape, self._dtype).swapaxes(-1, -2))
         return View(np.empty_like(like.values), like.starts, like.indices, like.triangle)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from . import _c
 from ._blocks import Blocks, Entries, Layout, Output
 from ._errors import ArgumentError
+from ._gpu import GpuArray, common_stream, stream_number
 from ._handle import Handle
 from ._matrices import real_numbers
 from ._poles import PoleSet, Smearing, set_table
@@ -38,7 +39,8 @@ class Options(TypedDict, total=False):
     poles: str | os.PathLike[str] | PoleSet | Iterable[PoleSet] | None  # likewise: a table
     engine: Literal["auto", "lu", "band", "sparse"] | None
     device: Literal["auto", "cpu", "cuda"] | None
-    gpu: int | None  # which GPU, modulo the number present
+    gpu: int | None  # which GPU, modulo the number present; by default that of the arrays, or 0
+    stream: Any  # a CUDA stream for the GPU's work: CuPy's, PyTorch's or a number; 0 for none
     threads: int | None  # 0, the default, follows OpenMP
     progress: Callable[[str, float], object] | None  # takes a stage and the fraction done
 
@@ -68,6 +70,9 @@ class Solver:
         self._echoed: dict[str, Any] = {"kT": 0.03, "spin_degeneracy": 1.0, "smearing": "fermi"}
         self._group_count: int | None = None
         self._layout: Layout | None = None  # of the last solve's P and W
+        self._names_gpu = False
+        self._stream: Any = None  # held, so that it lasts
+        self._stream_number = self._stream_in_use = 0
         self.configure(**self._echoed)
         self.configure(**options)
 
@@ -117,14 +122,27 @@ class Solver:
                 self._group_count = None
         elif name in _INTEGERS:
             handle.call(_INTEGERS[name], _c.integer(name, value))
+            self._names_gpu |= name == "gpu"
+        elif name == "stream":
+            self._stream_number, self._stream = stream_number(value), value
         elif name in _CHOICES:
             handle.call(f"set_{name}", _c.choice(name, value, _CHOICES[name]))
         elif name == "poles":
+            self._follow([])  # the last solve's stream may be gone
             set_table(handle, value)
         else:
             handle.progress = value
         if name in self._echoed:
             self._echoed[name] = value
+
+    def _follow(self, arrays: list[GpuArray]) -> None:
+        """Has the next call work on the GPU of its arrays, after what is queued for them."""
+        gpu = next((array.gpu for array in arrays if array.gpu is not None), None)
+        if gpu is not None and not self._names_gpu:
+            self._handle.call("set_gpu", gpu)
+        if (stream := common_stream(arrays, self._stream_number)) != self._stream_in_use:
+            self._handle.call("set_stream", stream)
+            self._stream_in_use = stream
 
     def solve(
         self,
@@ -138,7 +156,7 @@ class Solver:
     ) -> Result:
         """Solves one problem; see `density_matrix`."""
         start = time.perf_counter()
-        blocks = Blocks([H], [S], [observable], entries, is_single=True)
+        blocks = Blocks([H], [S], [observable], entries, self._stream_number, is_single=True)
         return self._solve(blocks, None, density, energy_density, start)
 
     def solve_blocks(
@@ -162,7 +180,7 @@ class Solver:
         `electrons[groups[b]]`. Without `groups`, each block has a count of its own.
         """
         start = time.perf_counter()
-        blocks = Blocks(H, S, observable, entries)
+        blocks = Blocks(H, S, observable, entries, self._stream_number)
         if weights is not None:
             blocks.set_weights(weights)
         return self._solve(blocks, groups, density, energy_density, start)
@@ -172,7 +190,8 @@ class Solver:
         with self._handle as handle:
             if self._layout is None:
                 raise ArgumentError("W belongs to the last solve, and this solver holds none")
-            output = Output(self._layout)
+            output = Output(self._layout, self._stream_number)
+            self._follow(output.on_gpu)
             handle.call_long("energy_density", len(output.addresses), output.addresses.ctypes.data)
         return output.to_python()
 
@@ -190,7 +209,8 @@ class Solver:
             self._layout = None
             blocks.set_groups(groups, self._group_count)
             layout = blocks.lay_out(handle)
-            outputs = {name: Output(layout) for name in wanted if wanted[name]}
+            outputs = {name: Output(layout, self._stream_number) for name in wanted if wanted[name]}
+            self._follow(blocks.on_gpu + [a for output in outputs.values() for a in output.on_gpu])
             found = blocks.solve(handle, outputs)
             self._layout = layout
             seconds = Seconds(read_seconds, found.pole_seconds, found.solve_seconds, 0)
@@ -226,14 +246,15 @@ def density_matrix(
     """The density matrix P = f(H) for an occupation f, with its sums and error bounds.
 
     H, the overlap S and the `observable` X, for tr(PX), are whole Hermitian matrices: anything that
-    NumPy takes for an array, or SciPy sparse matrices. They are never changed.
+    NumPy takes for an array, SciPy sparse matrices, or CuPy or PyTorch arrays on a GPU. They are
+    never changed. If H is on a GPU, so are P and W.
 
     `entries` is "all" for a NumPy array, or "pattern" for a sparse P on the entries of H and S and
     the diagonal; by default it follows H. `energy_density=True` adds W, and `density=False` leaves
     out P.
 
     The options are kT and smearing; mu or electrons; spin_degeneracy; overlap_cutoff; tol,
-    num_poles or poles; engine, device, gpu and threads; and progress.
+    num_poles or poles; engine, device, gpu, stream and threads; and progress.
     """
     with Solver(**options) as solver:
         return solver.solve(
