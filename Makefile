@@ -6,7 +6,7 @@ MAKEFLAGS += --no-print-directory
 configure = cmake -S . -B $(BUILD) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) --parallel $(JOBS)
 
-.PHONY: all demo check bench clean
+.PHONY: all demo check bench gpu-report clean
 
 all:
 	@scripts/setup build
@@ -29,6 +29,12 @@ bench:
 	$(configure) -DFDGPU_BENCHMARKS=ON
 	$(compile) --target bench_dense
 	$(BUILD)/bench/dense
+
+gpu-report:
+	@scripts/setup check
+	$(configure) -DFDGPU_BENCHMARKS=ON
+	$(compile) --target fdgpu_cli bench_dense gpu_tests
+	scripts/gpu-report $(BUILD) gpu-report.txt
 
 clean:
 	rm -rf $(BUILD)

@@ -1,14 +1,16 @@
 /* fdgpu beside diagonalisation on dense matrices, in about four minutes.
  *
- *     dense [--csv FILE] [TABLE [N ...]]
+ *     dense [--gpu] [--csv FILE] [TABLE [N ...]]
  *     dense files FOLDER KT ELECTRONS
  *
- * TABLE is one of those below; with none, all are run. dense/plot.gp draws the CSV file. */
+ * TABLE is one of those below; with none, all are run. --gpu leaves out the CPU. dense/plot.gp
+ * draws the CSV file. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "dense/peer.h"
 #include "dense/tables.h"
+#include "device/remote_ops.h"
 #include "support/measure.h"
 
 enum { MOST_SIZES = 16 };
@@ -32,7 +34,7 @@ enum { TABLES = sizeof tables / sizeof *tables };
 
 static int usage(void)
 {
-    fputs("usage: dense [--csv FILE] [TABLE [N ...]]\n       dense files FOLDER KT "
+    fputs("usage: dense [--gpu] [--csv FILE] [TABLE [N ...]]\n       dense files FOLDER KT "
           "ELECTRONS\ntables:",
           stderr);
     for (int i = 0; i < TABLES; i++) {
@@ -59,6 +61,21 @@ static bool parse_table(int count, char **words, table *chosen)
     return chosen->name && count <= MOST_SIZES;
 }
 
+/* What `auto` finds, if the handle has a GPU. */
+static void print_rates(fdgpu_solver *solver)
+{
+    fd_device *gpu = fd_gpu_if_open(solver);
+    if (gpu) {
+        gpu->remote->measure(gpu);
+        require(solver, fd_device_wait(solver, gpu));
+        printf(
+            "DGEMM %.3g Tflop/s, copies %.3g GB/s; in microseconds, a call %.3g, a panel %.3g, a "
+            "block of a sweep %.3g\n",
+            1e-12 * gpu->gemm_rate, 1e-9 * gpu->copy_rate, 1e6 * gpu->call_seconds,
+            1e6 * gpu->panel_seconds, 1e6 * gpu->step_seconds);
+    }
+}
+
 static void run_on(fdgpu_device device, const table *first, int count, FILE *csv)
 {
     fdgpu_solver *solver = NULL;
@@ -72,6 +89,7 @@ static void run_on(fdgpu_device device, const table *first, int count, FILE *csv
         count = 0;
     } else {
         printf("\n==== %s: %s ====\n", device_name(device), text);
+        print_rates(solver);
     }
     fdgpu_destroy(solver);
     for (const table *t = first; t < first + count; t++) {
@@ -85,6 +103,9 @@ int main(int argc, char **argv)
         print_files(argv[2], strtod(argv[3], NULL), strtod(argv[4], NULL));
         return 0;
     }
+    const bool is_gpu_only = argc > 1 && strcmp(argv[1], "--gpu") == 0;
+    argc -= is_gpu_only;
+    argv += is_gpu_only;
     const bool has_csv = argc > 2 && strcmp(argv[1], "--csv") == 0;
     const int first_word = has_csv ? 3 : 1;
     table chosen = {0};
@@ -105,7 +126,8 @@ int main(int argc, char **argv)
         "P.\nTimes are medians of interleaved runs, in ms.\n",
         TEMPERATURE, TOLERANCE);
     point_to_plugin();
-    for (fdgpu_device device = FDGPU_DEVICE_CPU; device <= FDGPU_DEVICE_CUDA; device++) {
+    for (fdgpu_device device = is_gpu_only ? FDGPU_DEVICE_CUDA : FDGPU_DEVICE_CPU;
+         device <= FDGPU_DEVICE_CUDA; device++) {
         run_on(device, chosen.name ? &chosen : tables, chosen.name ? 1 : TABLES, csv);
     }
     return csv && fclose(csv) != 0;
