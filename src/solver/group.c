@@ -13,7 +13,8 @@ static void add_block(fd_group *group, const fd_facts *facts)
     group->trace_norm += capacity * hamiltonian->trace_norm * facts->loaded.inverse_norm;
     group->largest_level = fd_greater(group->largest_level, fd_largest_level(facts));
     group->largest_size = fd_greater(group->largest_size, facts->size);
-    group->least_length = fd_lesser(group->least_length, hamiltonian->longest / facts->size);
+    group->least_length =
+        fd_lesser(group->least_length, hamiltonian->longest / facts->survey.overlap_trace);
 }
 
 fdgpu_status fd_group_gather(fd_crew *crew, const fd_options *options, int index, fd_group *group)

@@ -21,7 +21,7 @@ typedef struct {
     double trace_norm;    /* on the sum of the levels' sizes, with their capacities */
     double largest_level; /* in size, from above */
     double largest_size;  /* of a block */
-    double least_length;  /* of H's longest column over the block's size */
+    double least_length;  /* of H's longest column over the trace of S */
 } fd_group;
 
 fdgpu_status fd_group_gather(fd_crew *crew, const fd_options *options, int index, fd_group *group);

@@ -27,6 +27,7 @@ typedef struct {
     double slope;  /* +1 if the count rises through the root, and -1 if it falls */
     double low;    /* the root lies between these */
     double high;
+    double firm[2]; /* and between these, whatever the poles */
     double stride;
     bool has_last; /* the evaluation before, if it had the same poles */
     double last_mu;
@@ -44,6 +45,12 @@ static double excess_of(const walk *w)
     const fd_search *search = w->search;
     return w->by_guide ? search->evaluation.fitted[FD_GUIDE_COUNT].value - search->electrons
                        : fd_excess(search);
+}
+
+static double miscount_bound(const walk *w)
+{
+    const fd_evaluation *last = &w->search->evaluation;
+    return fd_bound(w->by_guide ? last->fitted[FD_GUIDE_COUNT] : last->electrons);
 }
 
 /* The change of the count over `step` kT. With few levels near mu, Fermi-Dirac's slope is about
@@ -171,6 +178,9 @@ static move next_move(walk *w)
     }
     const double direction = excess > 0 ? -w->slope : w->slope;
     *(direction < 0 ? &w->high : &w->low) = here;
+    if (fabs(excess) > 4 * miscount_bound(w)) {
+        w->firm[direction < 0] = here;
+    }
     const bool has_stalled = w->has_last && fabs(excess) > fabs(w->last_excess) / 2;
     w->stalls += has_stalled;
     const bool is_monotone = w->by_guide || options->smearing == fd_guide(options->smearing);
@@ -204,8 +214,8 @@ static fdgpu_status step_to(walk *w, double mu)
     if (!w->has_last && w->slope > 0 &&
         w->by_guide ==
             (fd_guide(search->group.options->smearing) != search->group.options->smearing)) {
-        w->low = -INFINITY; /* other poles have another root */
-        w->high = INFINITY;
+        w->low = w->firm[0]; /* other poles have another root */
+        w->high = w->firm[1];
     }
     const bool needs_model =
         w->has_last || fabs(fd_excess(search)) > fd_count_tolerance(search) ||
@@ -272,6 +282,7 @@ static fdgpu_status walk_from(fd_search *search, double mu, move *last)
                         .slope = 1,
                         .low = -INFINITY,
                         .high = INFINITY,
+                        .firm = {-INFINITY, INFINITY},
                         .stride = fmax(options->kT, bracket) / 4};
     walk w = start;
     w.by_guide = options->smearing != fd_guide(options->smearing);

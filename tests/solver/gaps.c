@@ -120,6 +120,22 @@ static void check_changing_gap(fdgpu_solver *solver)
     }
 }
 
+/* A common factor in H and S changes no level. */
+static void check_scaled_basis(fdgpu_solver *solver, double factor)
+{
+    test_case("H and S times %g", factor);
+    fdgpu_matrix *h = diagonal_matrix(3, (double[]){-2 * factor, 0.5 * factor, 0.501 * factor});
+    fdgpu_matrix *s = diagonal_matrix(3, (double[]){factor, factor, factor});
+    fdgpu_result result = FDGPU_RESULT_INIT;
+    CHECK_OK(solver, fdgpu_set_temperature(solver, 0));
+    CHECK_OK(solver, fdgpu_set_electrons(solver, 4));
+    CHECK_OK(solver, fdgpu_solve(solver, h, s, NULL, NULL, &result));
+    CHECK_NEAR(result.mu, 0.5005, 1e-4);
+    CHECK_NEAR(result.band_energy, -3, 1e-6);
+    free_stored(h);
+    free_stored(s);
+}
+
 int main(int argc, char **argv)
 {
     const route way = parse_route(argc, argv);
@@ -140,6 +156,8 @@ int main(int argc, char **argv)
         check_gap_of_few_kT(solver, is_sparse ? 20000 : 400 / scale, widths, 1e-4);
     }
     check_changing_gap(solver);
+    check_scaled_basis(solver, 1e30);
+    check_scaled_basis(solver, 1e-30);
     fdgpu_destroy(solver);
     return 0;
 }
