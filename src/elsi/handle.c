@@ -111,6 +111,7 @@ void c_elsi_reinit(elsi_handle handle)
 {
     fd_elsi_enter(handle, __func__);
     handle->matrices.is_current = false;
+    handle->warned_count = 0;
 }
 
 /* Callers repeat their setters before every solve, and before they fetch W. Only a change of the

@@ -12,6 +12,8 @@ enum { SOLVER_OMM = 2, SOLVER_PEXSI = 3, SOLVER_NTPOLY = 6, SOLVER_MAGMA = 7 };
 enum { FORMAT_DENSE, FORMAT_COLUMNS, FORMAT_CYCLIC_COLUMNS, FORMAT_COORDINATES };
 enum { SCHEME_GAUSSIAN, SCHEME_FERMI, SCHEME_METHFESSEL_PAXTON, SCHEME_CUBIC, SCHEME_COLD };
 
+enum { WARNING_KINDS = 8 }; /* any more are repeated */
+
 typedef void fd_elsi_printer(int unit, const char *line, int length);
 
 /* The sparse entries of this rank. Compressed columns have `starts`, and coordinates `columns`. */
@@ -71,6 +73,8 @@ struct fdgpu_elsi {
     fd_elsi_printer *printer; /* NULL: standard output */
     int unit;
     bool has_noted_smearing;
+    uint64_t warned[WARNING_KINDS]; /* hashes of the solver's warnings since elsi_reinit */
+    int warned_count;
 
     fdgpu_solver *solver;
     MPI_Comm solver_ranks;  /* those that `solver` is attached to */

@@ -84,12 +84,34 @@ static void note_smearing(elsi_handle handle)
     }
 }
 
+/* Whether a warning differs from the earlier ones in more than its figures. SIESTA's H is slightly
+ * asymmetric, which would otherwise be said in every step of a loop. */
+static bool is_news(elsi_handle handle, const char *warning)
+{
+    uint64_t hash = 0;
+    for (const char *at = warning; *at; at++) {
+        hash = strchr("0123456789.+-e", *at) ? hash : 131 * hash + (unsigned char)*at;
+    }
+    for (int i = 0; i < handle->warned_count; i++) {
+        if (handle->warned[i] == hash) {
+            return false;
+        }
+    }
+    if (handle->warned_count < WARNING_KINDS) {
+        handle->warned[handle->warned_count++] = hash;
+    }
+    return true;
+}
+
 void fd_elsi_report_density(elsi_handle handle, double energy)
 {
     const fd_elsi_solution *solution = &handle->solution;
     const fdgpu_result *result = &solution->result;
     for (int i = 0; i < fdgpu_warning_count(handle->solver); i++) {
-        fd_elsi_warn(handle, "%s", fdgpu_warning(handle->solver, i));
+        const char *warning = fdgpu_warning(handle->solver, i);
+        if (is_news(handle, warning)) {
+            fd_elsi_warn(handle, "%s", warning);
+        }
     }
     note_smearing(handle);
     fd_elsi_say(handle, 1, "density matrix in %.3f s: %s engine on %s, %d poles, %s smearing of %g",

@@ -197,6 +197,23 @@ static void environment(void)
     CHECK_STOPS(solve(), "FDGPU_TOLERANCE is \"1e-8 Ha\"");
 }
 
+static bool warns_of_asymmetry(double size)
+{
+    const int saved = divert(stderr);
+    c_elsi_dm_real_sparse(handle, (double[]){0, -1, -1 + size, 0}, OVLP, dm, &energy);
+    restore(stderr, saved);
+    return file_has(MESSAGES, "asymmetric");
+}
+
+static void one_warning_for_each_geometry(void)
+{
+    start(ELPA, COLUMNS, 2);
+    CHECK(warns_of_asymmetry(1e-8));
+    CHECK(!warns_of_asymmetry(2.5e-8));
+    c_elsi_reinit(handle);
+    CHECK(warns_of_asymmetry(1e-8));
+}
+
 static void bad_files(void)
 {
     static elsi_rw_handle files;
@@ -225,6 +242,7 @@ int main(int argc, char **argv)
     bad_matrices();
     other_physics();
     input_file();
+    one_warning_for_each_geometry();
     bad_files();
     environment();
     c_elsi_finalize(handle);
