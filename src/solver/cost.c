@@ -215,7 +215,10 @@ fdgpu_status fd_choose_engine(fdgpu_solver *solver, const fd_options *options, f
         discard(c.best);
         return status;
     }
-    c.best.engine->device->promised += c.best.bytes;
+    fd_device *gpu = fd_gpu_if_open(solver);
+    if (gpu) {
+        gpu->promised += c.best.bytes;
+    }
     *choice = c.best;
     return FDGPU_OK;
 }

@@ -148,7 +148,9 @@ static fdgpu_status renew_if_stale(fdgpu_solver *solver, const fd_options *optio
             4 * (int64_t)block->share.count + (block->spread_engine ? 2 : 0) +
                 (options->engine == FDGPU_ENGINE_SPARSE ? has_dense_output : !pencil->hamiltonian)};
         shapes = fd_hash_bytes(words, sizeof words, shapes);
-        stored += block->is_sparse ? (double)fd_matrix_stored(pencil->hamiltonian) : 0;
+        stored += block->is_sparse && pencil->hamiltonian
+                      ? (double)fd_matrix_stored(pencil->hamiltonian)
+                      : 0;
     }
     if (plan->tasks && shapes == plan->shapes &&
         (options->engine != FDGPU_ENGINE_AUTO ||

@@ -20,7 +20,7 @@ typedef struct {
 } chains;
 
 /* From the first four fields. */
-chains make_chains(chains shape);
+chains make_chains(chains all);
 void free_chains(chains all);
 
 /* A solver at kT = 0.05 with 0.4 electrons for each site. */

@@ -79,8 +79,10 @@ static void check_band(void)
     const tally narrow = count((chains){NARROW, 1, true, true}, 1e-3);
     const tally wide = count((chains){WIDE, 1, true, true}, 1e-3);
     const int64_t more = wide.second.operations - narrow.second.operations;
-    CHECK(more <= (WIDE - NARROW) / 96 * EACH_STRIP + (WIDE - NARROW) / 32 * EACH_PANEL);
-    CHECK(wide.first.operations + 2 * EACH_STRIP + (4000 - WIDE) / 32 * EACH_PANEL < 2000);
+    const int allowed = (WIDE - NARROW) / 96 * EACH_STRIP + (WIDE - NARROW) / 32 * EACH_PANEL;
+    const int to_4000 = 2 * EACH_STRIP + (4000 - WIDE) / 32 * EACH_PANEL;
+    CHECK(more <= allowed);
+    CHECK(wide.first.operations + to_4000 < 2000);
     CHECK(wide.second.synchronisations <= narrow.second.synchronisations);
     CHECK(wide.first.uploaded_bytes + wide.first.downloaded_bytes <
           (int64_t)sizeof(double) * WIDE * WIDE / 4);

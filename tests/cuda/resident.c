@@ -9,7 +9,7 @@
 
 enum { H, S, X, P, W, ROLES, MOST = 3 };
 
-typedef struct {
+typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): the table reads better so
     fdgpu_engine engine;
     int size, count;
     bool is_complex;
@@ -89,7 +89,7 @@ static void make_member(trial t, member *m, uint64_t *seed)
     const square x = random_hermitian(seed, t.size, t.is_complex, 1);
     m->s = t.condition > 0 ? random_overlap(seed, t.size, t.is_complex, 1, fmin(t.condition, 20))
                            : (square){0};
-    for (int j = 0; t.condition > 20 && j < t.size; j++) {
+    for (int j = 0; m->s.at && t.condition > 20 && j < t.size; j++) {
         for (int i = 0; i < t.size; i++) {
             const double scale = pow(t.condition, -0.5 * (i % 2 + j % 2));
             AT(h, i, j) *= scale;

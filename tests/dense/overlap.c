@@ -129,7 +129,7 @@ static void check_cutoff(fd_engine *engine, const int *dropped, uint64_t *seed)
     const fd_shape shape = engine->shape;
     test_case("size %d, %d blocks, complex %d, %d dropped", (int)shape.size, shape.blocks,
               shape.is_complex, dropped[0]);
-    sample samples[BLOCKS];
+    sample samples[BLOCKS] = {0};
     fd_pencil pencils[BLOCKS];
     double top = -INFINITY;
     for (int b = 0; b < shape.blocks; b++) {

@@ -132,10 +132,10 @@ static void wait_for(moment when)
     standin_unlock();
 }
 
-void standin_synchronise(cudaStream_t handle)
+void standin_synchronise(cudaStream_t stream)
 {
     standin_lock();
-    cudaStream_t stream = *find(handle);
+    stream = *find(stream);
     wait_for((moment){stream->number, stream->queued});
     standin_unlock();
 }

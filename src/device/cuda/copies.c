@@ -139,7 +139,7 @@ bool fd_cuda_fetch(fd_cuda *cuda, const void *source, void *host, size_t bytes)
     return copy_bytes(cuda, host, source, bytes, false);
 }
 
-/* With a routine, `host` has no data. */
+/* If `host` has no data, the routine takes its place. */
 static void copy_view(fd_device *device, fd_view remote, bool is_upload, fd_view host,
                       fd_strip_routine *routine, void *user)
 {
@@ -148,7 +148,7 @@ static void copy_view(fd_device *device, fd_view remote, bool is_upload, fd_view
                       .width = entry * (size_t)remote.rows,
                       .pitch = entry * (size_t)remote.stride,
                       .lines = remote.columns,
-                      .handle = routine ? handle_strip : handle_plain,
+                      .handle = host.data ? handle_plain : handle_strip,
                       .is_upload = is_upload,
                       .host = (char *)host.data,
                       .host_pitch = entry * (size_t)host.stride,

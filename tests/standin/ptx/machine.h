@@ -44,9 +44,11 @@ extern const ptx_kernel ptx_kernels[];
 /* Ends the test, and names the kernel that is running. */
 __attribute__((noreturn, cold)) void ptx_fault(const char *deed);
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a type cannot stand in parentheses
 #define PTX_TYPE(name, type)                                                                       \
     typedef type name;                                                                             \
     typedef type __attribute__((may_alias)) name##_cell
+// NOLINTEND(bugprone-macro-parentheses)
 PTX_TYPE(u8, uint8_t);
 PTX_TYPE(s8, int8_t);
 PTX_TYPE(u16, uint16_t);
