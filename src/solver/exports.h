@@ -16,17 +16,17 @@
 #include "solver/hosted.h"
 
 /* Each without its prefix fd_. */
-#define FD_EXPORTED(X)                                                                             \
-    X(begin)                                                                                       \
-    X(set_message) X(warn) X(progress) X(seconds) X(record_step) X(check_struct) X(import_struct)  \
-        X(export_struct) X(arithmetic_enter) X(arithmetic_close) X(threads_enter) X(threads_leave) \
-            X(blas_reserve) X(allocate) X(allocate_zeroed) X(require_memory) X(hash_bytes) X(zero) \
-                X(copy) X(add) X(mirror) X(dot) X(gemm) X(trsm) X(tile_product) X(tile_adjoint)    \
-                    X(device_open) X(check_difference) X(count_dropped) X(refuse_overlap)          \
-                        X(band_form) X(band_expect) X(inverse_norm) X(fill_pseudo_random)          \
-                            X(band_sweep) X(band_seed) X(band_cross) X(band_descend)               \
-                                X(band_release) X(hosted_options_of) X(set_host_reset)             \
-                                    X(solve_hosted) X(energy_density_hosted)
+/* clang-format off */
+#define FD_EXPORTED(X) \
+    X(begin) X(set_message) X(warn) X(progress) X(seconds) X(record_step) X(check_struct) \
+    X(import_struct) X(export_struct) X(arithmetic_enter) X(arithmetic_close) X(threads_enter) \
+    X(threads_leave) X(blas_reserve) X(allocate) X(allocate_zeroed) X(require_memory) \
+    X(hash_bytes) X(zero) X(copy) X(add) X(mirror) X(dot) X(gemm) X(trsm) X(tile_product) \
+    X(tile_adjoint) X(device_open) X(check_difference) X(count_dropped) X(refuse_overlap) \
+    X(band_form) X(band_expect) X(inverse_norm) X(fill_pseudo_random) X(band_sweep) X(band_seed) \
+    X(band_cross) X(band_descend) X(band_release) X(hosted_options_of) X(set_host_reset) \
+    X(solve_hosted) X(energy_density_hosted)
+/* clang-format on */
 
 #define FD_MEMBER(name) __typeof__(fd_##name) *name; // NOLINT(bugprone-macro-parentheses)
 

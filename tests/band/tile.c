@@ -5,9 +5,13 @@
 #include "support/check.h"
 #include "support/random.h"
 
+#ifdef __aarch64__ /* where the eight lanes would take half a minute to compile */
+enum { LANES = 8, TALL = 3, WIDE = 8, VARIANTS = 2 };
+#define eight_lane_product fd_tile_product
+#else
 #define TILE_PRODUCT eight_lane_product
 #define TARGET
-enum { LANES = 8, TALL = 3, WIDE = 8 };
+enum { LANES = 8, TALL = 3, WIDE = 8, VARIANTS = 4 };
 typedef double vector __attribute__((vector_size(LANES * sizeof(double))));
 
 #define spread(x) ((vector){0} + (x))
@@ -20,6 +24,7 @@ typedef double vector __attribute__((vector_size(LANES * sizeof(double))));
 #define store_all(to, v) store_first((to), LANES, (v))
 
 #include "device/cpu/band/tile_body.h"
+#endif
 
 /* With a gap after each column but the last, where the allocation ends. */
 static fd_view random_view(uint64_t *seed, int64_t rows, int64_t columns, bool is_complex)
@@ -76,7 +81,7 @@ static void check_shape(fd_tile_routine *routine, int rows, int columns, bool is
 int main(void)
 {
     uint64_t seed = 1;
-    for (int variant = 0; variant < 4; variant++) {
+    for (int variant = 0; variant < VARIANTS; variant++) {
         for (int rows = 1; rows <= 2 * TALL * LANES + 1; rows++) {
             for (int columns = 1; columns <= 2 * WIDE + 3; columns++) {
                 check_shape(variant & 2 ? eight_lane_product : fd_tile_product, rows, columns,
