@@ -198,7 +198,7 @@ static fdgpu_status carry_out(fd_crew *crew, order next, const fd_pole_sum *sum,
 static fdgpu_status give(fd_crew *crew, order next, const fd_pole_sum *sum, double *answer)
 {
     FD_TRY(fd_team_announce(&crew->team, FDGPU_OK, &next, sizeof next));
-    return next.what == DISMISS ? FDGPU_OK : carry_out(crew, next, sum, answer);
+    return carry_out(crew, next, sum, answer);
 }
 
 fdgpu_status fd_crew_follow(fd_crew *crew)
@@ -250,7 +250,7 @@ fdgpu_status fd_crew_collect(fd_crew *crew, int group, double *observable)
 
 fdgpu_status fd_crew_dismiss(fd_crew *crew)
 {
-    return give(crew, (order){.what = DISMISS}, NULL, NULL);
+    return fd_team_announce(&crew->team, FDGPU_OK, &(order){.what = DISMISS}, sizeof(order));
 }
 
 fdgpu_status fd_crew_recollect(fd_crew *crew, fdgpu_matrix *const *energy_densities)

@@ -93,7 +93,7 @@ static void check_groups(fdgpu_solver *solver)
     test_case("rank %d, groups", rank);
     const fdgpu_matrix h = fdgpu_dense(FDGPU_REAL, 2, (double[]){0, 1, 1, 0}, 2);
     const fdgpu_block blocks[] = {{sizeof *blocks, 1, &h}, {sizeof *blocks, 1, &h, .group = 1}};
-    double values[2][4];
+    double values[2][4] = {{0}};
     fdgpu_matrix w[] = {fdgpu_dense(FDGPU_REAL, 2, values[0], 2),
                         fdgpu_dense(FDGPU_REAL, 2, values[1], 2)};
     fdgpu_result result = FDGPU_RESULT_INIT;

@@ -68,7 +68,7 @@ static void check_zero_weight(double kT)
     test_case("a weight of 0 at kT = %g", kT);
     const fdgpu_matrix h[] = {fdgpu_dense(FDGPU_REAL, 2, (double[]){-1, 0, 0, 1}, 2),
                               fdgpu_dense(FDGPU_REAL, 2, (double[]){-20, 0, 0, 0.4}, 2)};
-    double values[4];
+    double values[4] = {0};
     fdgpu_matrix p = fdgpu_dense(FDGPU_REAL, 2, values, 2);
     fdgpu_block blocks[] = {{sizeof *blocks, 1, &h[0]}, {sizeof *blocks, 0, &h[1], NULL, NULL, &p}};
     fdgpu_result result = FDGPU_RESULT_INIT;

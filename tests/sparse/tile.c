@@ -1,5 +1,9 @@
 /* The register tiles against plain loops, for the LANES and WIDTH that the compiler is given. It
  * needs no BLAS, so it can run on an emulated processor. */
+#ifndef LANES
+#define LANES 2
+#define WIDTH 2
+#endif
 #include "engines/sparse/sweeps/tile.h"
 
 #include "support/check.h"

@@ -96,6 +96,8 @@ static void eliminate(fd_view s, int64_t k, fd_view terms)
         double *target = fd_entry(s, 0, j);
 #pragma omp simd
         for (int64_t i = 0; i < 2 * s.rows; i++) {
+            // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): all s.rows pairs
+            // are set
             target[i] += ((double *)column)[i] * row[j][0] + ((double *)turned)[i] * row[j][1];
         }
     }

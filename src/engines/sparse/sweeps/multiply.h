@@ -33,7 +33,8 @@ static int64_t smaller(int64_t a, int64_t b)
 /* Real lanes do too little arithmetic to repay the copies that BLAS would need. */
 static bool suits_blas(const product *p)
 {
-    return WIDTH == 2 && smaller(smaller(p->rows, p->columns), p->depth) >= LANES * FD_BLAS_SIDE;
+    return WIDTH == 2 &&
+           smaller(smaller(p->rows, p->columns), p->depth) >= (int64_t)LANES * FD_BLAS_SIDE;
 }
 
 /* The longest of the fewest equal parts of `length` that are at most `most`, a multiple of NARROW.
