@@ -96,8 +96,7 @@ static void eliminate(fd_view s, int64_t k, fd_view terms)
         double *target = fd_entry(s, 0, j);
 #pragma omp simd
         for (int64_t i = 0; i < 2 * s.rows; i++) {
-            // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): all s.rows pairs
-            // are set
+            /* All are set. NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult) */
             target[i] += ((double *)column)[i] * row[j][0] + ((double *)turned)[i] * row[j][1];
         }
     }
