@@ -32,7 +32,8 @@ enum { FD_WARP = 32, FD_MOST_THREADS = 256 };
 #define FD_WARP_MEETS() __syncwarp()
 #define FD_FROM_LANE_ACROSS(value, distance) __shfl_xor_sync(0xffffffffU, value, distance)
 #else
-#define FD_KERNEL_CODE static inline
+#define FD_KERNEL_CODE static inline __attribute__((always_inline)) /* into code for wide vectors  \
+                                                                     */
 #define FD_KERNEL(name) void fd_##name##_kernel(fd_##name##_job job)
 #define FD_ROLLED
 #define FD_WARP_LANES 1
