@@ -32,8 +32,8 @@ enum { FD_WARP = 32, FD_MOST_THREADS = 256 };
 #define FD_WARP_MEETS() __syncwarp()
 #define FD_FROM_LANE_ACROSS(value, distance) __shfl_xor_sync(0xffffffffU, value, distance)
 #else
-#define FD_KERNEL_CODE static inline __attribute__((always_inline)) /* into code for wide vectors  \
-                                                                     */
+/* Always inlined, so that it is compiled for the vectors of its caller. */
+#define FD_KERNEL_CODE static inline __attribute__((always_inline))
 #define FD_KERNEL(name) void fd_##name##_kernel(fd_##name##_job job)
 #define FD_ROLLED
 #define FD_WARP_LANES 1
