@@ -192,6 +192,7 @@ static void check_files(fdgpu_solver *solver, const fdgpu_table *table)
 static void check_new_workers(void)
 {
     test_case("workers that begin within a call");
+    omp_pause_resource_all(omp_pause_hard); /* under scripts/try-blas there are some already */
     const ring r = make_ring(SIZE, FDGPU_ENGINE_BAND, THREADS);
     fdgpu_result result = FDGPU_RESULT_INIT;
     turn_thread_hostile();
