@@ -17,9 +17,13 @@
 
 #define UNROLLED static inline __attribute__((always_inline)) TARGET
 
+/* Keeps an address in a register of its own. Otherwise GCC derives dozens of others from it and
+ * spills them, which adds half as many instructions again to a block of depth 16. */
+#define PIN(x) __asm__("" : "+r"(x))
+
 /* Work goes on below a tile of a tall C, and to the right in a thin one: that part is prefetched.
  */
-enum { THIN_STRIDE = 448 };
+enum { THIN_STRIDE = 448, LINE_DOUBLES = 8 };
 
 /* Lengths and steps are in doubles. */
 typedef struct {
@@ -27,9 +31,9 @@ typedef struct {
     const double *a;
     int64_t a_step;
     int64_t b_step, b_across;
-    int64_t c_across, c_ahead;
+    int64_t c_across, c_ahead; /* 0 for no prefetching */
     double alpha;
-    bool accumulate;
+    bool accumulate, is_scaled;
     vector signs; /* turn swapped pairs into a product with i or -i */
 } product;
 
@@ -37,6 +41,12 @@ typedef struct {
 typedef struct {
     int64_t tall, wide, width, lanes;
 } block_shape;
+
+/* The next column of A and row of B, and the bytes from that row's first entry to the others. */
+typedef struct {
+    const double *a, *b;
+    int64_t offsets[WIDE];
+} cursor;
 
 UNROLLED vector load_lanes(const double *from, block_shape shape)
 {
@@ -60,9 +70,10 @@ UNROLLED void start_block(const product *p, block_shape shape, vector sums[WIDE]
     for (int k = 0; k < WIDE * TALL; k++) {
         sums[k / TALL][k % TALL] = spread(0);
     }
-    if (p->accumulate && p->alpha == 1) {
+    if (p->accumulate && !p->is_scaled) {
 #pragma GCC unroll 8
         for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
+            PIN(c);
 #pragma GCC unroll 3
             for (int64_t i = 0; i < shape.tall; i++) {
                 sums[j][i] = load_lanes(c + i * LANES, shape);
@@ -76,13 +87,9 @@ UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE]
 {
 #pragma GCC unroll 8
     for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
+        PIN(c);
 #pragma GCC unroll 3
         for (int64_t i = 0; i < shape.tall; i++) {
-            if (LANES == 8) { /* a line to a vector; the second level was 5% faster on Skylake */
-                __builtin_prefetch(c + i * LANES + p->c_ahead, 0, 2);
-            } else if (i == 0) {
-                __builtin_prefetch(c + p->c_ahead, 1);
-            }
             vector value = sums[j][i];
             if (shape.width == 2) {
                 value = fused(swap_pairs(sums[j + 1][i]), p->signs, value);
@@ -96,34 +103,75 @@ UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE]
     }
 }
 
+UNROLLED void add_term(const product *p, block_shape shape, vector sums[WIDE][TALL], cursor *at)
+{
+    vector column[TALL];
+#pragma GCC unroll 3
+    for (int64_t i = 0; i < shape.tall; i++) {
+        column[i] = load_lanes(at->a + i * LANES, shape);
+    }
+#pragma GCC unroll 8
+    for (int j = 0; j < shape.wide; j++) {
+        const double *entry = (const double *)((const char *)at->b + at->offsets[j / shape.width]);
+        const vector factor = spread(entry[j % shape.width]);
+#pragma GCC unroll 3
+        for (int64_t i = 0; i < shape.tall; i++) {
+            sums[j][i] = fused(column[i], factor, sums[j][i]);
+        }
+    }
+    at->a += p->a_step;
+    at->b += p->b_step;
+    PIN(at->a);
+    PIN(at->b);
+}
+
+UNROLLED void prefetch_column(block_shape shape, const double *c)
+{
+#pragma GCC unroll 3
+    for (int64_t i = 0; i < shape.tall * LANES; i += LINE_DOUBLES) {
+        if (LANES == 8) { /* the second level was 5% faster on Skylake */
+            __builtin_prefetch(c + i, 0, 2);
+        } else {
+            __builtin_prefetch(c + i, 1);
+        }
+    }
+}
+
 UNROLLED void multiply_block(const product *p, block_shape shape, const double *a, const double *b,
                              double *c)
 {
+    const int64_t columns = shape.wide / shape.width;
     vector sums[WIDE][TALL];
     start_block(p, shape, sums, c);
-#pragma GCC unroll 4
-    for (int64_t k = p->depth; k > 0; k--, a += p->a_step, b += p->b_step) {
-        vector column[TALL];
-#pragma GCC unroll 3
-        for (int64_t i = 0; i < shape.tall; i++) {
-            column[i] = load_lanes(a + i * LANES, shape);
-            if (LANES == 8 && shape.tall == TALL) { /* such an A comes from the second level */
-                __builtin_prefetch(a + i * LANES + 4 * p->a_step);
-            }
-        }
+    cursor at = {a, b, {0}};
 #pragma GCC unroll 8
-        for (int j = 0; j < shape.wide; j++) {
-            const vector factor = spread(b[j / shape.width * p->b_across + j % shape.width]);
-#pragma GCC unroll 3
-            for (int64_t i = 0; i < shape.tall; i++) {
-                sums[j][i] = fused(column[i], factor, sums[j][i]);
-            }
-        }
+    for (int64_t j = 1; j < columns; j++) {
+        at.offsets[j] = at.offsets[j - 1] + p->b_across * (int64_t)sizeof(double);
+        PIN(at.offsets[j]);
     }
-    if (p->alpha == 1) {
-        store_block(p, shape, sums, false, c);
-    } else {
+    int64_t left = p->depth;
+    if (p->c_ahead != 0 && left >= 2 * columns) { /* a burst of prefetches would stall the loads */
+        const double *ahead = c + p->c_ahead;
+#pragma GCC unroll 1
+        for (int64_t j = 0; j < columns; j++, ahead += p->c_across) {
+            prefetch_column(shape, ahead);
+            add_term(p, shape, sums, &at);
+            add_term(p, shape, sums, &at);
+        }
+        left -= 2 * columns;
+    }
+#pragma GCC unroll 1
+    for (; left >= 2; left -= 2) {
+        add_term(p, shape, sums, &at);
+        add_term(p, shape, sums, &at);
+    }
+    if (left > 0) {
+        add_term(p, shape, sums, &at);
+    }
+    if (p->is_scaled) {
         store_block(p, shape, sums, true, c);
+    } else {
+        store_block(p, shape, sums, false, c);
     }
 }
 
@@ -177,8 +225,13 @@ TARGET void TILE_PRODUCT(double alpha, const fd_view *a, fd_op op_b, const fd_vi
                  .b_across = op_b == FD_PLAIN ? b->stride * width : width,
                  .c_across = c->stride * width,
                  .alpha = alpha,
-                 .accumulate = accumulate};
-    p.c_ahead = p.c_across > THIN_STRIDE ? FD_TILE_HEIGHT : p.c_across * 2 * WIDE;
+                 .accumulate = accumulate,
+                 .is_scaled = alpha != 1};
+    if (p.c_across > THIN_STRIDE) {
+        p.c_ahead = FD_TILE_HEIGHT;
+    } else if (LANES < 8) {
+        p.c_ahead = p.c_across * 2 * WIDE;
+    }
     p.signs = load_all(alternating + (op_b == FD_ADJOINT));
     if (c->is_complex) {
         multiply_strips(&p, 2, c->columns, b->data, c->data);
