@@ -10,15 +10,19 @@
 static double largest_row_sum(const fdgpu_matrix *matrix, const double *last, double *sums)
 {
     const bool is_complex = fd_matrix_is_complex(matrix);
+    const double share = matrix->triangle == FDGPU_FULL ? 0.5 : 1;
     for (int64_t line = 0; line < matrix->size; line++) {
-        for (int64_t k = fd_first_entry(matrix, line); k < fd_first_entry(matrix, line + 1); k++) {
-            const fd_position at = fd_locate(matrix, line, k);
+        const int64_t end = fd_first_entry(matrix, line + 1);
+        double own = 0;
+        for (int64_t k = fd_first_entry(matrix, line); k < end; k++) {
+            const int64_t index = fd_entry_index(matrix, k);
             const double complex difference =
                 fd_stored_value(matrix, k) - fd_load(last + k * fd_width(is_complex), is_complex);
             const double size = fabs(creal(difference)) + fabs(cimag(difference));
-            sums[at.row] += at.row == at.column ? size : at.share * size;
-            sums[at.column] += at.row == at.column ? 0 : at.share * size;
+            sums[index] += index == line ? size : share * size;
+            own += index == line ? 0 : share * size;
         }
+        sums[line] += own;
     }
     double largest = 0;
     for (int64_t i = 0; i < matrix->size; i++) {

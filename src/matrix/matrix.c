@@ -115,6 +115,19 @@ static const char *index_fault(const fdgpu_matrix *matrix, int64_t line, int64_t
     return NULL;
 }
 
+/* Whether a line has no such entry. Indices that ascend need only their ends looked at. */
+static bool is_in_order(const fdgpu_matrix *matrix, int64_t line)
+{
+    const int64_t first = fd_first_entry(matrix, line);
+    const int64_t last = fd_first_entry(matrix, line + 1) - 1;
+    int descents = 0;
+    for (int64_t k = first; k < last; k++) {
+        descents |= matrix->indices[k + 1] <= matrix->indices[k];
+    }
+    return last < first ||
+           (!descents && !index_fault(matrix, line, first) && !index_fault(matrix, line, last));
+}
+
 static fdgpu_status check_indices(fdgpu_solver *solver, const fdgpu_matrix *matrix,
                                   const char *name)
 {
@@ -124,6 +137,9 @@ static fdgpu_status check_indices(fdgpu_solver *solver, const fdgpu_matrix *matr
                        matrix->indices ? "values" : "indices", name);
     }
     for (int64_t line = 0; line < matrix->size; line++) {
+        if (is_in_order(matrix, line)) {
+            continue;
+        }
         for (int64_t k = fd_first_entry(matrix, line); k < fd_first_entry(matrix, line + 1); k++) {
             const char *fault = index_fault(matrix, line, k);
             if (fault) {

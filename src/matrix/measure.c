@@ -144,17 +144,25 @@ FD_INLINE double sum_mirrored(fd_view a, column_sums sums, bool is_complex)
 
 static void sum_sparse(const fdgpu_matrix *matrix, column_sums sums)
 {
+    const bool is_complex = fd_matrix_is_complex(matrix);
+    const double share = matrix->triangle == FDGPU_FULL ? 0.5 : 1;
     for (int64_t line = 0; line < matrix->size; line++) {
-        for (int64_t k = fd_first_entry(matrix, line); k < fd_first_entry(matrix, line + 1); k++) {
-            const fd_position at = fd_locate(matrix, line, k);
-            if (at.row != at.column) {
+        const int64_t end = fd_first_entry(matrix, line + 1);
+        double sizes = 0;
+        double squares = 0;
+        for (int64_t k = fd_first_entry(matrix, line); k < end; k++) {
+            const int64_t index = fd_entry_index(matrix, k);
+            if (index != line) {
                 const double square = square_of(fd_stored_value(matrix, k));
-                sums.sizes[at.row] += at.share * sqrt(square);
-                sums.sizes[at.column] += at.share * sqrt(square);
-                sums.squares[at.row] += at.share * square;
-                sums.squares[at.column] += at.share * square;
+                const double size = is_complex ? sqrt(square) : fabs(matrix->values[k]);
+                sizes += share * size;
+                squares += share * square;
+                sums.sizes[index] += share * size;
+                sums.squares[index] += share * square;
             }
         }
+        sums.sizes[line] += sizes;
+        sums.squares[line] += squares;
     }
 }
 
