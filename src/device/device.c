@@ -133,3 +133,13 @@ fdgpu_status fd_device_reserve(fdgpu_solver *solver, fd_device *device, int64_t 
     return FD_FAIL(solver, status == FDGPU_OK ? FDGPU_ERROR_MEMORY : status, "%s (%s)",
                    solver->message, purpose);
 }
+
+fdgpu_status fd_device_reserve_at_least(fdgpu_solver *solver, fd_device *device, int64_t doubles,
+                                        const char *purpose, fd_view *view)
+{
+    if (view->data && view->rows < doubles) {
+        device->memory->release(device, view->data);
+        *view = (fd_view){0};
+    }
+    return fd_device_reserve(solver, device, doubles, 1, false, purpose, view);
+}

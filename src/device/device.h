@@ -131,4 +131,8 @@ fdgpu_status fd_device_reserve(fdgpu_solver *solver, fd_device *device, int64_t 
                                int64_t columns, bool is_complex, const char *purpose,
                                fd_view *view);
 
+/* The same for a column of doubles, which is replaced if it is too short. */
+fdgpu_status fd_device_reserve_at_least(fdgpu_solver *solver, fd_device *device, int64_t doubles,
+                                        const char *purpose, fd_view *view);
+
 #endif

@@ -42,7 +42,7 @@ int main(int argc, char **argv)
         int size, threads;
         double fill;
         bool is_complex;
-    } cases[] = {{201, 1, 0.01, false}, {290, 3, 0.1, false}, {203, 2, 0.03, true}};
+    } cases[] = {{201, 1, 0.01, false}, {290, 3, 0.1, false}, {243, 2, 0.03, true}};
     fdgpu_solver *solver = test_solver();
     fd_device *device = open_test_device(solver, argc, argv);
     int inversions = 0;

@@ -2,6 +2,7 @@
  * act on both sides of the trailing matrix, in 4/3 N^3 operations altogether, and from the left on
  * the columns before it. Those are not written out until their group comes: the reflectors act on
  * the thin factor that stands for them (expand.c), which saves nearly 2/3 N^3. */
+#include "base/dense.h"
 #include "device/remote_ops.h"
 #include "engines/band/band.h"
 
@@ -23,24 +24,34 @@ static fd_view gather(const fd_band *band, int64_t first, int64_t end, fd_view s
     device->dense->zero(
         device, end - first < band->group ? vh : fd_columns_at(vh, 0, (end - first - 1) * b));
     device->dense->zero(device, t);
+#pragma omp parallel if (vh.rows * vh.columns * fd_width(vh.is_complex) >= FD_THREADED_PASS)
+    {
+#pragma omp for schedule(static, 1)
+        for (int64_t k = first; k < end; k++) {
+            const int64_t at = (k - first) * b;
+            const fd_view own = fd_band_vectors(band, k);
+            device->dense->copy(device, own, fd_subview(vh, at, at, b, own.columns));
+        }
+#pragma omp for schedule(dynamic)
+        for (int64_t at = b; at < (end - first) * b; at += b) { /* the overlaps, in T's places */
+            const int64_t later = (end - first) * b - at;
+            fd_band_multiply(band, -1, FD_PLAIN, fd_subview(vh, at - b, at, b, vh.columns - at),
+                             FD_ADJOINT, fd_subview(vh, at, at, later, vh.columns - at), false,
+                             fd_subview(t, at - b, at, b, later));
+        }
+    }
     for (int64_t k = end - 1; k >= first; k--) {
         const int64_t at = (k - first) * b;
-        const fd_view own = fd_band_vectors(band, k);
-        const fd_view own_t = fd_square_at(band->triangles, k);
-        device->dense->copy(device, own, fd_subview(vh, at, at, b, own.columns));
-        device->dense->copy(device, own_t, fd_subview(t, at, at, b, b));
         const int64_t later = (end - 1 - k) * b;
-        if (later == 0) {
-            continue;
+        const fd_view own_t = fd_square_at(band->triangles, k);
+        device->dense->copy(device, own_t, fd_subview(t, at, at, b, b));
+        if (later > 0) {
+            const fd_view row = fd_subview(t, at, at + b, b, later);
+            const fd_view product = fd_subview(band->overlaps, 0, 0, b, later);
+            fd_band_multiply(band, 1, FD_PLAIN, own_t, FD_PLAIN, row, false, product);
+            fd_band_multiply(band, 1, FD_PLAIN, product, FD_PLAIN,
+                             fd_subview(t, at + b, at + b, later, later), false, row);
         }
-        const fd_view overlaps = fd_subview(band->overlaps, 0, 0, b, later);
-        const fd_view product = fd_subview(band->overlaps, b, 0, b, later);
-        fd_band_multiply(band, -1, FD_PLAIN, fd_columns_at(own, b, own.columns - b), FD_ADJOINT,
-                         fd_subview(vh, at + b, at + b, later, own.columns - b), false, overlaps);
-        fd_band_multiply(band, 1, FD_PLAIN, own_t, FD_PLAIN, overlaps, false, product);
-        fd_band_multiply(band, 1, FD_PLAIN, product, FD_PLAIN,
-                         fd_subview(t, at + b, at + b, later, later), false,
-                         fd_subview(t, at, at + b, b, later));
     }
     return vh;
 }

@@ -17,6 +17,7 @@ void fd_front_free(fd_front *front)
         fd_overlap_release(device, front->overlaps[block]);
     }
     device->memory->release(device, front->spare.data);
+    device->memory->release(device, front->pattern_room.data);
     fd_probe_free(&front->probe);
     free((void *)front->overlaps);
     device->leave(device); /* after a failure, nothing else has */
@@ -120,7 +121,8 @@ static fdgpu_status apply_factor(fd_front *front, const fd_overlap *overlap,
 {
     const fd_engine *engine = front->engine;
     if (overlap->kind == FD_BY_INVERSE) {
-        return fd_pattern_forward(engine, overlap->factor, matrix, overlap->z, a, form);
+        return fd_pattern_forward(engine, &front->pattern_room, overlap->factor, matrix, overlap->z,
+                                  a, form);
     }
     const fd_view h = full_size(front, overlap, a);
     FD_TRY(upload(front, matrix, h));
@@ -177,9 +179,9 @@ static fdgpu_status transform_back(fd_front *front, const fd_overlap *overlap, f
     const fd_engine *engine = front->engine;
     const fd_view p = full_size(front, overlap, f);
     if (overlap->kind == FD_BY_INVERSE) {
-        return fd_pattern_backward(engine, overlap->factor, to.matrix ? to.matrix : to.observable,
-                                   to.observable, fd_probe_vector(&front->probe, f.rows),
-                                   overlap->sz, f, form);
+        return fd_pattern_backward(engine, &front->pattern_room, overlap->factor,
+                                   to.matrix ? to.matrix : to.observable, to.observable,
+                                   fd_probe_vector(&front->probe, f.rows), overlap->sz, f, form);
     }
     if (overlap->kind == FD_BY_BASIS) {
         engine->device->dense->mirror(engine->device, f);

@@ -18,6 +18,7 @@ typedef struct {
     fd_probe probe;
     fd_overlap **overlaps; /* each block's */
     fd_view spare;         /* a square and a strip, for a change of basis */
+    fd_view pattern_room;
 } fd_front;
 
 static inline fd_front fd_front_of(const fd_engine *engine)

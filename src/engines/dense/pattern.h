@@ -19,14 +19,16 @@ bool fd_suits_pattern(const fd_engine *engine, const fd_pencil *pencil);
 /* Turns L into Y, with N^2 numbers of `scratch`. */
 fdgpu_status fd_invert_factor(fdgpu_solver *solver, fd_view l, double *scratch);
 
-/* Sets the lower triangle of A, and the form of H on z. */
-fdgpu_status fd_pattern_forward(const fd_engine *engine, fd_view y, const fdgpu_matrix *hamiltonian,
-                                fd_view z, fd_view a, fd_form *form);
+/* Sets the lower triangle of A, and the form of H on z. Both ways work in `spare`, which they
+ * reserve. */
+fdgpu_status fd_pattern_forward(const fd_engine *engine, fd_view *spare, fd_view y,
+                                const fdgpu_matrix *hamiltonian, fd_view z, fd_view a,
+                                fd_form *form);
 
 /* Turns the lower triangle of F into that of P, where either matrix has entries; the second may be
  * NULL. Gives the form of the whole P on a vector v, from x = Y v. */
-fdgpu_status fd_pattern_backward(const fd_engine *engine, fd_view y, const fdgpu_matrix *first,
-                                 const fdgpu_matrix *second, fd_view x, fd_view v, fd_view f,
-                                 double *form);
+fdgpu_status fd_pattern_backward(const fd_engine *engine, fd_view *spare, fd_view y,
+                                 const fdgpu_matrix *first, const fdgpu_matrix *second, fd_view x,
+                                 fd_view v, fd_view f, double *form);
 
 #endif

@@ -5,9 +5,9 @@
 
 #include "base/view.h"
 
-/* Copies the part of op(Y) that starts at that row and column, with its zeros. FD_PLAIN reads the
- * lower triangle alone. */
-void fd_copy_triangle(fd_op op, fd_view y, int64_t row, int64_t column, fd_view target);
+/* Copies the part of a lower triangle that starts at that row and column, with zeros above the
+ * diagonal and beyond the last row. */
+void fd_copy_triangle(fd_view y, int64_t row, int64_t column, fd_view target);
 
 /* C = A op(Y), for a short, packed A and as many leading rows and columns of Y as A has columns. */
 void fd_multiply_triangle(fd_view a, fd_op op, fd_view y, fd_view c);

@@ -5,7 +5,7 @@
 #include "device/cpu/band/ops.h"
 
 enum {
-    TILE_DOUBLES = 2048,    /* of A: half the first-level cache */
+    DEEPEST_TILE = 2 * FD_TILE_HEIGHT,
     PARTIAL_DOUBLES = 8192, /* of a C that each thread holds on its stack */
     SHORTEST_PART = 128,    /* of the inner size, to be worth adding up */
     TALLEST_BLOCK = 16,     /* of the register blocks, in doubles */
@@ -62,32 +62,38 @@ static product some_terms(product p, int64_t start, int64_t length)
     return p;
 }
 
+static void multiply_tile(product tile, int64_t height)
+{
+    _Alignas(64) double packed[FD_TILE_HEIGHT * DEEPEST_TILE];
+    if (tile.op_a != FD_PLAIN) {
+        const fd_view copy = {packed, tile.c.rows, tile.a.rows, height, tile.c.is_complex};
+        fd_tile_adjoint(tile.alpha, tile.a, copy);
+        tile.a = copy;
+        tile.alpha = 1;
+    }
+    fd_tile_product(tile.alpha, &tile.a, tile.op_b, &tile.b, tile.accumulate, &tile.c);
+}
+
+/* The tiles are taken down the columns of A as it is stored. */
 static void multiply_tiles(const product *p)
 {
     const int64_t inner = inner_size(p);
     const int64_t width = fd_width(p->c.is_complex);
-    if (p->op_a == FD_PLAIN && p->c.rows * inner * width <= TILE_DOUBLES &&
-        inner <= FD_TILE_HEIGHT) {
+    if (p->op_a == FD_PLAIN && inner <= FD_TILE_HEIGHT &&
+        p->c.rows * width * inner <= (int64_t)FD_TILE_HEIGHT * FD_TILE_HEIGHT) {
         fd_tile_product(p->alpha, &p->a, p->op_b, &p->b, p->accumulate, &p->c);
         return;
     }
     /* Across the columns of B each step is a cache line of its own, so take fewer. */
-    const int64_t depth =
-        fd_least(inner, p->op_b == FD_PLAIN ? TILE_DOUBLES / TALLEST_BLOCK : FD_TILE_HEIGHT);
-    const int64_t height = TILE_DOUBLES / depth / TALLEST_BLOCK * TALLEST_BLOCK / width;
-    _Alignas(64) double packed[TILE_DOUBLES];
-    for (int64_t k = 0; k < inner; k += depth) {
-        const product layer = some_terms(*p, k, depth);
-        for (int64_t i = 0; i < p->c.rows; i += height) {
-            product tile = some_rows(layer, i, height);
-            if (tile.op_a != FD_PLAIN) {
-                const fd_view copy = {packed, tile.c.rows, tile.a.rows, height, tile.c.is_complex};
-                fd_tile_adjoint(tile.alpha, tile.a, copy);
-                tile.a = copy;
-                tile.alpha = 1;
-            }
-            fd_tile_product(tile.alpha, &tile.a, tile.op_b, &tile.b, tile.accumulate, &tile.c);
-        }
+    const int64_t depth = fd_least(inner, p->op_b == FD_PLAIN ? DEEPEST_TILE : FD_TILE_HEIGHT);
+    const int64_t height = (FD_TILE_HEIGHT + depth - 1) / depth * FD_TILE_HEIGHT / width;
+    const int64_t layers = (inner + depth - 1) / depth;
+    const int64_t strips = (p->c.rows + height - 1) / height;
+    for (int64_t tile = 0; tile < layers * strips; tile++) {
+        const int64_t layer = p->op_a == FD_PLAIN ? tile / strips : tile % layers;
+        const int64_t strip = p->op_a == FD_PLAIN ? tile % strips : tile / layers;
+        multiply_tile(some_rows(some_terms(*p, layer * depth, depth), strip * height, height),
+                      fd_least(height, p->c.rows));
     }
 }
 

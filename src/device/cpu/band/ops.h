@@ -17,6 +17,9 @@ enum { FD_THREADED_PRODUCT = 500000 };
 /* target = alpha source^H, for a tile. */
 void fd_tile_adjoint(double alpha, fd_view source, fd_view target);
 
+/* As fd_mirror, for a tile. */
+void fd_tile_mirror(fd_view tile);
+
 void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_series a,
                      fd_op op_b, fd_series b, bool accumulate, fd_series c);
 void fd_cpu_factor_panel(fd_device *device, fd_view panel, fd_view vh, fd_view t, fd_view rh,

@@ -134,14 +134,7 @@ static void finish_diagonal_tile(fd_view tile, fd_view left, fd_view right)
         const fd_view c = fd_subview(tile, j, j, rows, b.columns);
         fd_tile_product(1, &a, FD_PLAIN, &b, true, &c);
     }
-    for (int64_t j = 0; j < tile.rows; j += 2) {
-        const int64_t columns = fd_least(2, tile.rows - j);
-        fd_tile_adjoint(1, fd_subview(tile, j, 0, columns, j), fd_subview(tile, 0, j, j, columns));
-        for (int64_t k = j; k < j + columns; k++) {
-            fd_put(tile, j, k, conj(fd_get(tile, k, j)));
-            fd_put(tile, k, k, *fd_entry(tile, k, k));
-        }
-    }
+    fd_tile_mirror(tile);
 }
 
 static void pass_tile(const pass *p, const own_part *own, int64_t i, int64_t j)

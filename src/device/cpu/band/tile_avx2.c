@@ -3,14 +3,24 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define TILE_PRODUCT fd_tile_product_avx2
 #define TARGET __attribute__((target("avx2,fma,prfchw")))
 
 typedef __m256d vector;
 enum { LANES = 4, TALL = 2, WIDE = 6 };
 
+/* In assembly for the reason that tile_avx512.c gives. */
+static inline TARGET vector fused(vector a, vector b, vector c)
+{
+    __asm__ volatile("vfmadd231pd %2, %1, %0" : "+x"(c) : "x"(a), "x"(b));
+    return c;
+}
+
+static inline TARGET vector add_pairs(vector a, vector b)
+{
+    return _mm256_permute4x64_pd(_mm256_hadd_pd(a, b), 0xd8);
+}
+
 #define spread _mm256_set1_pd
-#define fused _mm256_fmadd_pd
 #define swap_pairs(v) _mm256_permute_pd((v), 0x5)
 #define load_all _mm256_loadu_pd
 #define store_all _mm256_storeu_pd
@@ -19,5 +29,7 @@ enum { LANES = 4, TALL = 2, WIDE = 6 };
 #define load_first(from, count) _mm256_maskload_pd((from), first_lanes(count))
 #define store_first(to, count, v) _mm256_maskstore_pd((to), first_lanes(count), (v))
 
-#include "device/cpu/band/tile_body.h"
+#include "device/cpu/band/kernels_body.h"
+
+const fd_tile_kernels fd_avx2_kernels = {LANES, multiply_tile, multiply_pieces, sample_pieces};
 #endif

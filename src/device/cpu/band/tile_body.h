@@ -1,29 +1,19 @@
-/* An fd_tile_routine at any vector width. The including file defines
- *
- *     TILE_PRODUCT             the routine's name
- *     TARGET                   the attribute that enables the instructions
- *     vector, LANES            a vector of that many doubles
- *     TALL, WIDE               the vectors in a block's column, and its doubles of B
- *     spread(x)                x in every lane
- *     fused(a, b, c)           a b + c
- *     swap_pairs(v)            each even lane exchanged with the next
- *     load_all(from), store_all(to, v)                       at any alignment
- *     load_first(from, count), store_first(to, count, v)     the first lanes, and no memory beyond
- *
- * A block of C stays in registers: 2 x 6 vectors where there are 16, and 3 x 8 where there are 32.
- * The real and imaginary parts of B count as columns of their own, and are combined when the block
- * is stored. */
+/* The fd_tile_routine of kernels_body.h. A block of C stays in registers: 2 x 6 vectors where there
+ * are 16, and 3 x 8 where there are 32. The real and imaginary parts of B count as columns of their
+ * own, and are combined when the block is stored. */
 #include "device/cpu/band/tile.h"
-
-#define UNROLLED static inline __attribute__((always_inline)) TARGET
 
 /* Keeps an address in a register of its own. Otherwise GCC derives dozens of others from it and
  * spills them, which adds half as many instructions again to a block of depth 16. */
 #define PIN(x) __asm__("" : "+r"(x))
 
-/* Work goes on below a tile of a tall C, and to the right in a thin one: that part is prefetched.
- */
-enum { THIN_STRIDE = 448, LINE_DOUBLES = 8 };
+/* Work goes on below a tile of a tall matrix, and to the right in a wide or a thin one: that part
+ * is prefetched. */
+enum { THIN_STRIDE = 448 };
+
+/* A B with longer columns than this comes from memory, so the first two blocks of a strip prefetch
+ * the next strip's part. At a line for every two terms, each has time for so many real columns. */
+enum { LONG_COLUMN = 2 * FD_TILE_HEIGHT, PREFETCHED_WIDTH = FD_LINE_DOUBLES / 2 };
 
 /* Lengths and steps are in doubles. */
 typedef struct {
@@ -33,7 +23,7 @@ typedef struct {
     int64_t b_step, b_across;
     int64_t c_across, c_ahead; /* 0 for no prefetching */
     double alpha;
-    bool accumulate, is_scaled;
+    bool accumulate, is_scaled, has_far_b;
     vector signs; /* turn swapped pairs into a product with i or -i */
 } product;
 
@@ -128,13 +118,51 @@ UNROLLED void add_term(const product *p, block_shape shape, vector sums[WIDE][TA
 UNROLLED void prefetch_column(block_shape shape, const double *c)
 {
 #pragma GCC unroll 3
-    for (int64_t i = 0; i < shape.tall * LANES; i += LINE_DOUBLES) {
+    for (int64_t i = 0; i < shape.tall * LANES; i += FD_LINE_DOUBLES) {
         if (LANES == 8) { /* the second level was 5% faster on Skylake */
             __builtin_prefetch(c + i, 0, 2);
         } else {
             __builtin_prefetch(c + i, 1);
         }
     }
+}
+
+/* Prefetches are spread over the work, since a burst would stall the loads. Both of these return
+ * the terms that they added. */
+UNROLLED int64_t prefetch_c(const product *p, block_shape shape, vector sums[WIDE][TALL],
+                            cursor *at, const double *c)
+{
+    const int64_t columns = shape.wide / shape.width;
+#pragma GCC unroll 1
+    for (int64_t j = 0; j < columns; j++, c += p->c_across) {
+        prefetch_column(shape, c);
+        add_term(p, shape, sums, at);
+        add_term(p, shape, sums, at);
+    }
+    return 2 * columns;
+}
+
+/* A share of the next strip of B, within so many terms: some of its columns, or every other row. */
+UNROLLED int64_t prefetch_b(const product *p, block_shape shape, vector sums[WIDE][TALL],
+                            cursor *at, int64_t share, int64_t terms)
+{
+    const bool by_columns = p->b_step == shape.width;
+    const int64_t runs = by_columns ? PREFETCHED_WIDTH / shape.width : 1;
+    const int64_t lines = terms / (2 * runs);
+    const int64_t step = by_columns ? FD_LINE_DOUBLES : 2 * p->b_step;
+    const double *start = at->b - (p->depth - terms) * p->b_step;
+    start += by_columns ? (WIDE / shape.width + share * runs) * p->b_across
+                        : (int64_t)2 * WIDE + share * p->b_step;
+#pragma GCC unroll 1
+    for (int64_t run = 0; run < runs; run++, start += p->b_across) {
+#pragma GCC unroll 1
+        for (const double *line = start; line < start + lines * step; line += step) {
+            fd_prefetch(line, 1);
+            add_term(p, shape, sums, at);
+            add_term(p, shape, sums, at);
+        }
+    }
+    return 2 * runs * lines;
 }
 
 UNROLLED void multiply_block(const product *p, block_shape shape, const double *a, const double *b,
@@ -144,21 +172,19 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
     vector sums[WIDE][TALL];
     start_block(p, shape, sums, c);
     cursor at = {a, b, {0}};
+    int64_t left = p->depth;
+
 #pragma GCC unroll 8
     for (int64_t j = 1; j < columns; j++) {
         at.offsets[j] = at.offsets[j - 1] + p->b_across * (int64_t)sizeof(double);
         PIN(at.offsets[j]);
     }
-    int64_t left = p->depth;
-    if (p->c_ahead != 0 && left >= 2 * columns) { /* a burst of prefetches would stall the loads */
-        const double *ahead = c + p->c_ahead;
-#pragma GCC unroll 1
-        for (int64_t j = 0; j < columns; j++, ahead += p->c_across) {
-            prefetch_column(shape, ahead);
-            add_term(p, shape, sums, &at);
-            add_term(p, shape, sums, &at);
-        }
-        left -= 2 * columns;
+    if (p->c_ahead != 0 && left >= 2 * columns) {
+        left -= prefetch_c(p, shape, sums, &at, c + p->c_ahead);
+    }
+    if (shape.tall == TALL && shape.wide == WIDE && p->has_far_b) {
+        const int64_t share = (a - p->a) / ((int64_t)TALL * LANES);
+        left -= share < 2 ? prefetch_b(p, shape, sums, &at, share, left) : 0;
     }
 #pragma GCC unroll 1
     for (; left >= 2; left -= 2) {
@@ -212,8 +238,26 @@ UNROLLED void multiply_strips(const product *p, int width, int64_t columns, cons
     }
 }
 
-TARGET void TILE_PRODUCT(double alpha, const fd_view *a, fd_op op_b, const fd_view *b,
-                         bool accumulate, const fd_view *c)
+/* C += a b for one column a of whole vectors: too little work to set up register blocks for. */
+UNROLLED void add_outer_product(const product *p, bool is_complex, int64_t columns, const double *b,
+                                double *c)
+{
+    for (int64_t i = 0; i < p->height; i += LANES) {
+        const vector a = load_all(p->a + i);
+        const vector turned = fused(swap_pairs(a), p->signs, spread(0));
+        const double *entry = b;
+        double *to = c + i;
+#pragma GCC unroll 2
+        for (int64_t j = 0; j < columns; j++, entry += p->b_across, to += p->c_across) {
+            const vector sum = fused(a, spread(entry[0]), load_all(to));
+            const vector value = is_complex ? fused(turned, spread(entry[1]), sum) : sum;
+            store_all(to, value);
+        }
+    }
+}
+
+static TARGET void multiply_tile(double alpha, const fd_view *a, fd_op op_b, const fd_view *b,
+                                 bool accumulate, const fd_view *c)
 {
     static const double alternating[] = {-1, 1, -1, 1, -1, 1, -1, 1, -1};
     const int64_t width = fd_width(c->is_complex);
@@ -226,14 +270,17 @@ TARGET void TILE_PRODUCT(double alpha, const fd_view *a, fd_op op_b, const fd_vi
                  .c_across = c->stride * width,
                  .alpha = alpha,
                  .accumulate = accumulate,
-                 .is_scaled = alpha != 1};
-    if (p.c_across > THIN_STRIDE) {
+                 .is_scaled = alpha != 1,
+                 .has_far_b = b->rows * width > LONG_COLUMN};
+    if (p.c_across > THIN_STRIDE && c->columns <= FD_TILE_HEIGHT) {
         p.c_ahead = FD_TILE_HEIGHT;
-    } else if (LANES < 8) {
+    } else if (p.c_across > p.height || LANES < 8) {
         p.c_ahead = p.c_across * 2 * WIDE;
     }
     p.signs = load_all(alternating + (op_b == FD_ADJOINT));
-    if (c->is_complex) {
+    if (p.depth == 1 && p.height % LANES == 0 && accumulate && !p.is_scaled) {
+        add_outer_product(&p, c->is_complex, c->columns, b->data, c->data);
+    } else if (c->is_complex) {
         multiply_strips(&p, 2, c->columns, b->data, c->data);
     } else {
         multiply_strips(&p, 1, c->columns, b->data, c->data);

@@ -7,7 +7,6 @@
 
 #include "base/simd.h"
 
-#define TILE_PRODUCT fd_tile_product_neon
 #define TARGET
 
 typedef struct {
@@ -28,6 +27,11 @@ FD_INLINE vector fused(vector a, vector b, vector c)
 FD_INLINE vector swap_pairs(vector v)
 {
     return (vector){vextq_f64(v.low, v.low, 1), vextq_f64(v.high, v.high, 1)};
+}
+
+FD_INLINE vector add_pairs(vector a, vector b)
+{
+    return (vector){vpaddq_f64(a.low, a.high), vpaddq_f64(b.low, b.high)};
 }
 
 FD_INLINE float64x2_t load_half(const double *from, int64_t count)
@@ -58,5 +62,7 @@ FD_INLINE void store_first(double *to, int64_t count, vector v)
 #define load_all(from) load_first((from), LANES)
 #define store_all(to, v) store_first((to), LANES, (v))
 
-#include "device/cpu/band/tile_body.h"
+#include "device/cpu/band/kernels_body.h"
+
+const fd_tile_kernels fd_neon_kernels = {LANES, multiply_tile, multiply_pieces, sample_pieces};
 #endif
