@@ -16,6 +16,9 @@
 
 struct fd_device;
 
+/* From so many blocks on, a pass over their records pays for threads. */
+enum { FD_THREADED_BLOCKS = 512 };
+
 /* One block's matrices, already checked. All but H may be NULL. They stay valid during the solve.
  * Entries are at most 1e100 in size. An output is complex if the pencil is, and may be otherwise.
  */

@@ -94,17 +94,29 @@ static const extent *find_culprit(const extent *outputs, int64_t count, extent v
     return NULL;
 }
 
-static int64_t list_outputs(int count, const fd_pencil *first, size_t stride, extent *outputs)
+/* The pencils of a call, and its outputs in the order of their addresses. */
+typedef struct {
+    int count;
+    const fd_pencil *first;
+    size_t stride;
+    extent *outputs;
+    int64_t listed;
+} call;
+
+static void list_outputs(call *all)
 {
+    extent *outputs = all->outputs;
+#pragma omp parallel for if (all->count >= FD_THREADED_BLOCKS)
+    for (int block = 0; block < all->count; block++) {
+        outputs[block] = extent_of(all->first, all->stride, block, FD_P);
+        outputs[(int64_t)all->count + block] = extent_of(all->first, all->stride, block, FD_W);
+    }
     int64_t listed = 0;
     bool is_sorted = true;
-    for (int role = FD_P; role < FD_ROLES; role++) {
-        for (int block = 0; block < count; block++) {
-            const extent output = extent_of(first, stride, block, role);
-            if (output.end > output.start) {
-                is_sorted = is_sorted && (listed == 0 || outputs[listed - 1].start <= output.start);
-                outputs[listed++] = output;
-            }
+    for (int64_t i = 0; i < 2 * (int64_t)all->count; i++) {
+        if (outputs[i].end > outputs[i].start) {
+            is_sorted = is_sorted && (listed == 0 || outputs[listed - 1].start <= outputs[i].start);
+            outputs[listed++] = outputs[i];
         }
     }
     if (!is_sorted) {
@@ -114,7 +126,20 @@ static int64_t list_outputs(int count, const fd_pencil *first, size_t stride, ex
         const bool is_within = i > 0 && outputs[i - 1].reach > outputs[i].end;
         outputs[i].reach = is_within ? outputs[i - 1].reach : outputs[i].end;
     }
-    return listed;
+    all->listed = listed;
+}
+
+/* The victims are numbered: the outputs, and then each block's inputs. */
+static const extent *culprit_for(const call *all, int64_t number, extent *victim)
+{
+    const int64_t input = number - all->listed;
+    *victim = input < 0
+                  ? all->outputs[number]
+                  : extent_of(all->first, all->stride, (int)(input / FD_P), (int)(input % FD_P));
+    const int64_t suspects = input < 0 ? number : all->listed;
+    return suspects > 0 && victim->end > victim->start
+               ? find_culprit(all->outputs, suspects, *victim)
+               : NULL;
 }
 
 fdgpu_status fd_refuse_aliases(fdgpu_solver *solver, int count, const fd_pencil *first,
@@ -124,17 +149,18 @@ fdgpu_status fd_refuse_aliases(fdgpu_solver *solver, int count, const fd_pencil 
     if (!outputs) {
         return FDGPU_ERROR_MEMORY;
     }
-    const int64_t listed = list_outputs(count, first, stride, outputs);
-    const extent *culprit = NULL;
+    call all = {count, first, stride, outputs};
+    list_outputs(&all);
+    const int64_t victims = all.listed + (int64_t)FD_P * count;
+    int64_t least = victims;
+#pragma omp parallel for schedule(static, FD_THREADED_BLOCKS)                                      \
+    reduction(min                                                                                  \
+              : least) if (count >= FD_THREADED_BLOCKS)
+    for (int64_t number = 0; number < victims; number++) {
+        least = number < least && culprit_for(&all, number, &(extent){0}) ? number : least;
+    }
     extent victim = {0};
-    for (int64_t i = 1; i < listed && !culprit; i++) {
-        victim = outputs[i];
-        culprit = find_culprit(outputs, i, victim);
-    }
-    for (int64_t i = 0; listed > 0 && i < (int64_t)FD_P * count && !culprit; i++) {
-        victim = extent_of(first, stride, (int)(i / FD_P), (int)(i % FD_P));
-        culprit = victim.end > victim.start ? find_culprit(outputs, listed, victim) : NULL;
-    }
+    const extent *culprit = least < victims ? culprit_for(&all, least, &victim) : NULL;
     if (culprit && count == 1) {
         fd_set_message(solver, "%s would overwrite %s: give it memory of its own",
                        fd_role_name(culprit->role), fd_role_name(victim.role));

@@ -47,9 +47,6 @@ void fd_name_block(char text[FD_MESSAGE_SIZE], int index, int total);
 /* The part of a survey that comes from the diagonals of H and S. */
 fdgpu_status fd_survey_diagonal(fdgpu_solver *solver, const fd_pencil *pencil, fd_survey *survey);
 
-/* From so many blocks on, a pass over their records pays for threads. */
-enum { FD_THREADED_BLOCKS = 512 };
-
 /* Zeroed records, one for each block. The threads that will fill them touch them first. */
 void *fd_allocate_records(fdgpu_solver *solver, int count, size_t record_size);
 

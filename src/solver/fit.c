@@ -49,9 +49,11 @@ fdgpu_status fd_fit_sums(fdgpu_solver *solver, const fd_half_set *half, fd_fit *
         fd_terms_fit(terms, coefficients_of(fit, which));
     }
     const int points = 2 * (terms->points - 1);
+    const fd_domain domain = fd_domain_of(half);
     for (int p = 0; p <= points; p++) {
-        const double x = fd_domain_point(half, (double)p / points);
-        const double *here = fd_terms_at(terms, x);
+        const double x = fd_domain_point(domain, (double)p / points);
+        const double *here =
+            p % 2 ? fd_terms_at(terms, x) : terms->samples + (int64_t)p / 2 * terms->terms;
         functions_at(half->set->smearing, x, values);
         for (int which = 0; which < FD_FITTED_SUMS; which++) {
             const double miss =
@@ -82,8 +84,9 @@ void fd_residual_reach(const fd_half_set *half, double reach[2])
 {
     const int points = half->count > 0 ? 2 * fd_domain_points(half) : -1;
     reach[0] = reach[1] = 0;
+    const fd_domain domain = fd_domain_of(half);
     for (int p = 0; p <= points; p++) {
-        const double x = fd_domain_point(half, (double)p / points);
+        const double x = fd_domain_point(domain, (double)p / points);
         const double target =
             half->set->gap > 0 ? x < 0 : fd_smeared_occupation(half->set->smearing, x);
         const double residual = target - fd_rational_at(half, half->residues, x);

@@ -86,22 +86,28 @@ static fdgpu_status add_tasks(fdgpu_solver *solver, const fd_options *options, f
 static fdgpu_status assign(fdgpu_solver *solver, const fd_options *options, const fd_blocks *blocks,
                            classified *classes, fd_plan *plan)
 {
+#pragma omp parallel for if (blocks->count >= FD_THREADED_BLOCKS)
+    for (int b = 0; b < blocks->count; b++) {
+        classes[b] =
+            blocks->items[b].share.count > 0 ? classify(blocks, b) : (classified){.place = -1};
+    }
     int count = 0;
     bool is_sorted = true;
     for (int b = 0; b < blocks->count; b++) {
-        if (blocks->items[b].share.count > 0) {
-            classes[count] = classify(blocks, b);
-            is_sorted =
-                is_sorted && (count == 0 || by_class(&classes[count - 1], &classes[count]) < 0);
-            count++;
+        if (classes[b].place >= 0) {
+            is_sorted = is_sorted && (count == 0 || by_class(&classes[count - 1], &classes[b]) < 0);
+            classes[count++] = classes[b];
         }
     }
     if (!is_sorted) {
         qsort(classes, (size_t)count, sizeof *classes, by_class);
     }
-    for (int i = 0, first = 0; i < count; i++) {
+#pragma omp parallel for if (count >= FD_THREADED_BLOCKS)
+    for (int i = 0; i < count; i++) {
         plan->order[i] = classes[i].place;
-        plan->pencils[plan->block_count++] = blocks->items[classes[i].place].pencil;
+        plan->pencils[i] = blocks->items[classes[i].place].pencil;
+    }
+    for (int i = 0, first = 0; i < count; i++) {
         if (i + 1 == count || classes[i + 1].major != classes[i].major ||
             classes[i + 1].minor != classes[i].minor) {
             FD_TRY(add_tasks(solver, options, alike_from(blocks, plan, first, i + 1 - first), first,
@@ -135,7 +141,8 @@ static fdgpu_status renew_if_stale(fdgpu_solver *solver, const fd_options *optio
                                    const fd_blocks *blocks, fd_plan *plan)
 {
     uint64_t shapes = options->overlap_cutoff > 0;
-    double stored = 1;
+    int64_t entries = 1;
+#pragma omp parallel for reduction(+ : shapes, entries) if (blocks->count >= FD_THREADED_BLOCKS)
     for (int b = 0; b < blocks->count; b++) {
         const fd_block *block = &blocks->items[b];
         const fd_pencil *pencil = &block->pencil;
@@ -147,11 +154,11 @@ static fdgpu_status renew_if_stale(fdgpu_solver *solver, const fd_options *optio
             own.major, own.minor,
             4 * (int64_t)block->share.count + (block->spread_engine ? 2 : 0) +
                 (options->engine == FDGPU_ENGINE_SPARSE ? has_dense_output : !pencil->hamiltonian)};
-        shapes = fd_hash_bytes(words, sizeof words, shapes);
-        stored += block->is_sparse && pencil->hamiltonian
-                      ? (double)fd_matrix_stored(pencil->hamiltonian)
-                      : 0;
+        shapes += fd_hash_bytes(words, sizeof words, (uint64_t)b);
+        entries +=
+            block->is_sparse && pencil->hamiltonian ? fd_matrix_stored(pencil->hamiltonian) : 0;
     }
+    const double stored = (double)entries;
     if (plan->tasks && shapes == plan->shapes &&
         (options->engine != FDGPU_ENGINE_AUTO ||
          fabs(log(stored / plan->stored)) <= log(refill_factor))) {
@@ -204,6 +211,8 @@ static void refresh_pencils(const fd_blocks *blocks, fd_plan *plan)
         if (task->is_spread) {
             task->engine = blocks->items[plan->order[task->first]].spread_engine;
         }
+
+#pragma omp parallel for if (task->count >= FD_THREADED_BLOCKS)
         for (int i = task->first; i < task->first + task->count; i++) {
             plan->pencils[i] = blocks->items[plan->order[i]].pencil;
             plan->pencils[i].same_overlap &= task->is_loaded;

@@ -20,7 +20,6 @@ typedef struct {
     int task_count;
     int *order;         /* places in fd_blocks.items */
     fd_pencil *pencils; /* in that order */
-    int block_count;
     uint64_t shapes;
     double stored; /* entries of H, when the plan was made */
 

@@ -4,9 +4,13 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/simd.h"
 
 /* Of a longer set, such as Pade's, every second or third pole takes part. */
 enum { MOST_FITTED_POLES = 128 };
+
+/* Parts of a dot product, so that no addition waits for the last. */
+enum { SUMS = 16 };
 
 static int pole_stride(const fd_half_set *half)
 {
@@ -53,16 +57,24 @@ int fd_next_nearest_pole(const fd_half_set *half, int last)
 /* Uniform in asinh x, and denser at a finite end, as the extrema are. Near 0 it is uniform over
  * about the distance of the nearest pole. At 100 times the farthest, each term is as at infinity.
  */
-double fd_domain_point(const fd_half_set *half, double t)
+fd_domain fd_domain_of(const fd_half_set *half)
 {
     const double unit = half->set->smearing == FDGPU_SMEARING_FERMI ? 3 : 2;
     const double start = asinh(-half->set->y / unit);
-    if (half->set->symmetric) {
-        return unit * sinh(start * cos(M_PI * t));
+    if (half->set->symmetric || half->count == 0) {
+        return (fd_domain){unit, start, 0, true};
     }
     const double complex far = half->poles[farthest_pole(half)];
-    const double length = asinh(100 * fmax(fabs(creal(far)) + cimag(far), 10)) - start;
-    return unit * sinh(start + sqrt(1 + t * t * length * (length + 2)) - 1);
+    const double end = asinh(100 * fmax(fabs(creal(far)) + cimag(far), 10));
+    return (fd_domain){unit, start, end - start, false};
+}
+
+double fd_domain_point(fd_domain domain, double t)
+{
+    return domain.unit *
+           sinh(domain.is_symmetric
+                    ? domain.start * cos(M_PI * t)
+                    : domain.start + sqrt(1 + t * t * domain.length * (domain.length + 2)) - 1);
 }
 
 static const double *list_terms(fd_terms *terms, const fd_moment *moments, bool are_errors)
@@ -125,19 +137,47 @@ static double *column(const fd_terms *terms, int k)
 
 /* Householder's reflector k, which the ridge's diagonal confines to the rows k to points + k. The
  * problem is too small to gain from the BLAS, whose faults would here go unchecked. */
-static void reflect(const fd_terms *terms, int k, double *vector)
+FD_INLINE void reflect_some(const fd_terms *terms, int k, double *vectors, int count)
 {
     const double *v = column(terms, k);
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = k + 1; i <= terms->points + k; i++) {
-        sum += v[i] * vector[i];
-    }
-    sum = terms->tau[k] * (sum + vector[k]);
-    vector[k] -= sum;
+    for (double *vector = vectors; vector < vectors + (int64_t)count * terms->rows;
+         vector += terms->rows) {
+        double sums[SUMS] = {vector[k]};
+        int i = k + 1;
+        for (; i + SUMS <= terms->points + k; i += SUMS) {
 #pragma omp simd
-    for (int i = k + 1; i <= terms->points + k; i++) {
-        vector[i] -= sum * v[i];
+            for (int j = 0; j < SUMS; j++) {
+                sums[j] += v[i + j] * vector[i + j];
+            }
+        }
+        double sum = 0;
+        for (; i <= terms->points + k; i++) {
+            sum += v[i] * vector[i];
+        }
+#pragma omp simd reduction(+ : sum)
+        for (int j = 0; j < SUMS; j++) {
+            sum += sums[j];
+        }
+        sum *= terms->tau[k];
+        vector[k] -= sum;
+#pragma omp simd
+        for (i = k + 1; i <= terms->points + k; i++) {
+            vector[i] -= sum * v[i];
+        }
+    }
+}
+
+FD_WIDE static void reflect_wide(const fd_terms *terms, int k, double *vectors, int count)
+{
+    reflect_some(terms, k, vectors, count);
+}
+
+static void reflect(const fd_terms *terms, int k, double *vectors, int count)
+{
+    if (fd_has_wide_vectors()) {
+        reflect_wide(terms, k, vectors, count);
+    } else {
+        reflect_some(terms, k, vectors, count);
     }
 }
 
@@ -156,9 +196,7 @@ static void triangulate(fd_terms *terms)
         }
         terms->tau[k] = (diagonal - v[k]) / diagonal;
         v[k] = diagonal;
-        for (int j = k + 1; j < terms->terms; j++) {
-            reflect(terms, k, column(terms, j));
-        }
+        reflect(terms, k, column(terms, k + 1), terms->terms - k - 1);
     }
 }
 
@@ -173,7 +211,7 @@ static fdgpu_status allocate(fdgpu_solver *solver, const fd_half_set *half, bool
     terms->rows = terms->points + terms->terms;
     const int64_t rows = terms->rows;
     const int64_t moments = half->count * (int64_t)(sizeof(fd_moment) / sizeof(double));
-    terms->grid = fd_allocate_zeroed(solver, rows * (terms->terms + 4 + vectors) + moments,
+    terms->grid = fd_allocate_zeroed(solver, rows * (2 * terms->terms + 4 + vectors) + moments,
                                      sizeof(double), "a fit of the poles");
     if (!terms->grid) {
         return FDGPU_ERROR_MEMORY;
@@ -182,7 +220,8 @@ static fdgpu_status allocate(fdgpu_solver *solver, const fd_half_set *half, bool
     terms->tau = terms->weights + rows;
     terms->vectors = terms->tau + rows;
     terms->matrix = terms->vectors + rows * vectors;
-    terms->scratch = terms->matrix + rows * terms->terms;
+    terms->samples = terms->matrix + rows * terms->terms;
+    terms->scratch = terms->samples + rows * terms->terms;
     return FDGPU_OK;
 }
 
@@ -190,11 +229,14 @@ fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, fd_w
                              bool has_logarithms, int vectors, fd_terms *terms)
 {
     FD_TRY(allocate(solver, half, has_logarithms, vectors, terms));
+    const fd_domain domain = fd_domain_of(half);
     for (int p = 0; p < terms->points; p++) {
-        const double x = fd_domain_point(half, (double)p / (terms->points - 1));
+        const double x = fd_domain_point(domain, (double)p / (terms->points - 1));
         terms->grid[p] = x;
         terms->weights[p] = weighting.weight ? weighting.weight(x, weighting.data) : 1;
         const double *values = fd_terms_at(terms, x);
+        memcpy(terms->samples + (int64_t)p * terms->terms, values,
+               (size_t)terms->terms * sizeof *values);
         for (int k = 0; k < terms->terms; k++) {
             column(terms, k)[p] = terms->weights[p] * values[k];
         }
@@ -213,7 +255,7 @@ void fd_terms_fit(fd_terms *terms, double *vector)
     }
 
     for (int k = 0; k < terms->terms; k++) {
-        reflect(terms, k, vector);
+        reflect(terms, k, vector, 1);
     }
     for (int k = terms->terms - 1; k >= 0; k--) {
         vector[k] /= column(terms, k)[k];
@@ -236,7 +278,7 @@ void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *vector)
         vector[k] = rest / column(terms, k)[k];
     }
     for (int k = terms->terms - 1; k >= 0; k--) {
-        reflect(terms, k, vector);
+        reflect(terms, k, vector, 1);
     }
     for (int p = 0; p < terms->points; p++) {
         vector[p] *= terms->weights[p];
@@ -275,8 +317,9 @@ fdgpu_status fd_fit_residues(fdgpu_solver *solver, const fd_half_set *half, fd_w
     const int points = 2 * (terms.points - 1);
     fd_terms_release(&terms);
     *error = 0;
+    const fd_domain domain = fd_domain_of(half);
     for (int p = 0; p <= points; p++) {
-        const double x = fd_domain_point(half, (double)p / points);
+        const double x = fd_domain_point(domain, (double)p / points);
         const double miss = fabs(fd_rational_at(half, residues, x) - function(x, weighting.data));
         *error = fmax(*error, FD_SAMPLING_MARGIN * miss * weighting.weight(x, weighting.data));
     }

@@ -40,13 +40,22 @@ typedef struct {
     double *grid;    /* the one allocation; NULL for none */
     double *weights; /* of the points */
     double *matrix;  /* the QR factors */
+    double *samples; /* the terms at one point after another */
     double *tau;
     double *vectors; /* for the caller: as many as it asked for, each of `rows` numbers */
     double *scratch;
 } fd_terms;
 
-/* The set's domain as t goes from 0 to 1, and a number of points that resolves its residual. */
-double fd_domain_point(const fd_half_set *half, double t);
+/* A set's domain, in asinh(x/unit). */
+typedef struct {
+    double unit, start, length;
+    bool is_symmetric;
+} fd_domain;
+
+fd_domain fd_domain_of(const fd_half_set *half);
+
+/* The domain as t goes from 0 to 1, and a number of points that resolves the set's residual. */
+double fd_domain_point(fd_domain domain, double t);
 int fd_domain_points(const fd_half_set *half);
 
 /* A largest error that is sampled at twice as many points is sampled at least six times in each

@@ -132,6 +132,13 @@ static void factor_pack(const fd_packs *packs, int pack, const fd_pack_scratch *
     packs->kernels->factor(&scratch->room, factor);
 }
 
+static double fact_for(const fd_packs *packs, int block, int fact)
+{
+    const int number = packs->overlaps.of_block[block];
+    const int lanes = packs->shape.lanes;
+    return fd_fact_of(packs->shape, factor_at(packs, number / lanes), fact, number % lanes);
+}
+
 fdgpu_status fd_overlaps_update(fd_packs *packs, fd_loaded *loaded)
 {
     const fd_pack_shape shape = packs->shape;
@@ -147,16 +154,21 @@ fdgpu_status fd_overlaps_update(fd_packs *packs, fd_loaded *loaded)
                                                   .seconds = fd_cubic_seconds(packs, 2.0 / 3),
                                                   .run = factor_pack}));
     }
-    for (int block = 0; block < packs->base.shape.blocks; block++) {
-        const int lane = overlaps->of_block[block] % shape.lanes;
-        const double *factor = factor_at(packs, overlaps->of_block[block] / shape.lanes);
-        const double broken_row = fd_fact_of(shape, factor, FD_BROKEN_ROW, lane);
-        const double inverse_norm = fd_fact_of(shape, factor, FD_INVERSE_NORM, lane);
-        if (broken_row > 0 || !isfinite(inverse_norm)) {
-            return fd_refuse_overlap(packs->base.solver, (int64_t)broken_row);
+    const int blocks = packs->base.shape.blocks;
+    int refused = blocks;
+#pragma omp parallel for reduction(min : refused) if (blocks >= FD_THREADED_BLOCKS)
+    for (int block = 0; block < blocks; block++) {
+        const double inverse_norm = fact_for(packs, block, FD_INVERSE_NORM);
+        if (fact_for(packs, block, FD_BROKEN_ROW) > 0 || !isfinite(inverse_norm)) {
+            refused = block < refused ? block : refused;
+        } else {
+            loaded[block].inverse_norm = inverse_norm;
+            loaded[block].inverse_trace = fact_for(packs, block, FD_INVERSE_TRACE);
         }
-        loaded[block].inverse_norm = inverse_norm;
-        loaded[block].inverse_trace = fd_fact_of(shape, factor, FD_INVERSE_TRACE, lane);
+    }
+    if (refused < blocks) {
+        return fd_refuse_overlap(packs->base.solver,
+                                 (int64_t)fact_for(packs, refused, FD_BROKEN_ROW));
     }
     return has_stale ? fd_packs_check(packs) : FDGPU_OK;
 }
