@@ -226,21 +226,29 @@ static void compare(fdgpu_solver *solver, settings given, int size, bool is_comp
                        has_overlap ? random_blocks(size, count, is_complex, 1, 0.1) : (fd_view){0},
                        random_blocks(size, count, is_complex, 0, 1),
                        random_blocks(size, count, is_complex, 0, 1)};
-    double own[2][MOST_ROUNDS], peer[2][MOST_ROUNDS]; /* on all threads, and on one */
+    double own[MOST_ROUNDS], peer[MOST_ROUNDS];
     fdgpu_result result = FDGPU_RESULT_INIT;
     for (int round = 0; round < rounds; round++) {
-        own[0][round] = by_fdgpu(&p, threads, &result);
-        own[1][round] = threads > 1 ? by_fdgpu(&p, 1, &result) : own[0][round];
-        peer[0][round] = by_lapack(&p, threads, solver);
-        peer[1][round] = threads > 1 ? by_lapack(&p, 1, solver) : peer[0][round];
+        own[round] = by_fdgpu(&p, threads, &result);
+        peer[round] = by_lapack(&p, threads, solver);
     }
-    const double ours = median(own[0], rounds);
-    const double theirs = median(peer[0], rounds);
+    const double ours = median(own, rounds);
+    const double theirs = median(peer, rounds);
+    /* Each side's gain has rounds of its own. A virtual machine may give memory back while the
+     * other side runs, and whichever call came next would pay for that. */
+    for (int round = 0; round < rounds; round++) {
+        const double alone = threads > 1 ? by_fdgpu(&p, 1, &result) : 1;
+        own[round] = threads > 1 ? alone / by_fdgpu(&p, threads, &result) : 1;
+    }
+    for (int round = 0; round < rounds; round++) {
+        const double alone = threads > 1 ? by_lapack(&p, 1, solver) : 1;
+        peer[round] = threads > 1 ? alone / by_lapack(&p, threads, solver) : 1;
+    }
     printf("%-8s%-4s%4d%7d%8s%7d%11.2f%11.2f%7.2f%6.2f%6.2f%9.0e\n",
            is_complex ? "complex" : "real", has_overlap ? "yes" : "no", size, count,
            result.engine == FDGPU_ENGINE_BAND ? "band" : "lu", result.pole_evaluations,
-           1e6 * ours / count, 1e6 * theirs / count, theirs / ours, median(own[1], rounds) / ours,
-           median(peer[1], rounds) / theirs, largest_difference(p.own, p.peers));
+           1e6 * ours / count, 1e6 * theirs / count, theirs / ours, median(own, rounds),
+           median(peer, rounds), largest_difference(p.own, p.peers));
     fflush(stdout);
     free(p.h.data);
     free(p.s.data);

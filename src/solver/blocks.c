@@ -8,6 +8,7 @@
 
 #include "base/dense.h"
 #include "base/memory.h"
+#include "base/slices.h"
 #include "matrix/change.h"
 #include "matrix/matrix.h"
 #include "solver/aliases.h"
@@ -291,29 +292,43 @@ static fdgpu_status take_range(const intake *all, fdgpu_solver *solver, int firs
     return FDGPU_OK;
 }
 
-/* Each thread takes a range, with a copy of the handle for its messages. These then join the
- * handle's in order, up to the first failure. */
+/* Each slice has a copy of the handle for its messages, which is kept if there are any. These then
+ * join the handle's in order, up to the first failure. */
 static fdgpu_status take_in_threads(const intake *all)
 {
     fdgpu_solver *solver = all->team->solver;
-    const int64_t rest = all->blocks->count - 1;
+    const int rest = all->blocks->count - 1;
     const int threads = omp_get_max_threads();
-    const fdgpu_solver start = *solver;
-    fdgpu_status status = FDGPU_OK;
-#pragma omp parallel for ordered schedule(static, 1)
-    for (int part = 0; part < threads; part++) {
-        fdgpu_solver own = start;
-        const fdgpu_status outcome = take_range(all, &own, (int)(1 + rest * part / threads),
-                                                (int)(1 + rest * (part + 1) / threads));
-#pragma omp ordered
-        if (status == FDGPU_OK) {
-            for (int i = start.warning_count; i < own.warning_count; i++) {
-                fd_warn(solver, "%s", own.warnings[i]);
-            }
-            memcpy(solver->message, own.message, sizeof own.message);
-            status = outcome;
+    const int slices = fd_slice_count(threads);
+    struct {
+        fdgpu_status status;
+        bool has_messages;
+    } *outcomes = fd_allocate(solver, slices, sizeof *outcomes, "the blocks");
+    fdgpu_solver *copies = fd_allocate(solver, slices, sizeof *copies, "the blocks");
+    fdgpu_status status = outcomes && copies ? FDGPU_OK : FDGPU_ERROR_MEMORY;
+#pragma omp parallel for schedule(dynamic)
+    for (int k = 0; k < (status == FDGPU_OK ? slices : 0); k++) {
+        fdgpu_solver own = *solver;
+        outcomes[k].status = take_range(all, &own, 1 + fd_slice_start(rest, threads, k),
+                                        1 + fd_slice_start(rest, threads, k + 1));
+        outcomes[k].has_messages =
+            outcomes[k].status != FDGPU_OK || own.warning_count > solver->warning_count;
+        if (outcomes[k].has_messages) {
+            copies[k] = own;
         }
     }
+    const int earlier = solver->warning_count;
+    for (int k = 0; k < slices && status == FDGPU_OK; k++) {
+        if (outcomes[k].has_messages) {
+            for (int i = earlier; i < copies[k].warning_count; i++) {
+                fd_warn(solver, "%s", copies[k].warnings[i]);
+            }
+            memcpy(solver->message, copies[k].message, sizeof solver->message);
+            status = outcomes[k].status;
+        }
+    }
+    free(outcomes);
+    free(copies);
     return status;
 }
 

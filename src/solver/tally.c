@@ -238,7 +238,7 @@ static fdgpu_status add_batches(const ledger *all, int batches, fd_approximant *
 {
     const fd_group *group = all->group;
     if (batches > 1 && (int64_t)group->total * all->count >= THREADED_RESULTS) {
-#pragma omp parallel for schedule(guided)
+#pragma omp parallel for schedule(dynamic)
         for (int number = 0; number < batches; number++) {
             tally_any_batch(all, number);
         }

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/slices.h"
 #include "engines/dense/probe.h"
 #include "engines/sparse/sweeps/denormals.h"
 
@@ -14,9 +15,6 @@ static const double threaded_seconds = 2e-5;
 
 /* Each thread works for about this long between two reports of progress. */
 static const double report_seconds = 0.05;
-
-/* A thread takes so much work at a time: little enough to even out, and enough to pay for that. */
-static const double turn_seconds = 5e-5;
 
 /* In doubles. Rows that lie a multiple of the second apart would crowd a few sets of the cache. */
 enum { CACHE_LINE = 8, CROWDED_STRIDE = 64 };
@@ -158,12 +156,10 @@ static void run_packs(const fd_packs *packs, const fd_pack_step *step, int first
         run_range(packs, step, first, end, 0);
         return;
     }
-    const int share = (end - first + threads - 1) / threads;
-    const int turn = (int)fmin(share, ceil(turn_seconds / step->seconds));
-#pragma omp parallel for num_threads(threads) schedule(guided)
-    for (int start = first; start < end; start += turn) {
-        run_range(packs, step, start, end - start < turn ? end : start + turn,
-                  omp_get_thread_num());
+#pragma omp parallel for num_threads(threads) schedule(dynamic)
+    for (int slice = 0; slice < fd_slice_count(threads); slice++) {
+        run_range(packs, step, first + fd_slice_start(end - first, threads, slice),
+                  first + fd_slice_start(end - first, threads, slice + 1), omp_get_thread_num());
     }
 }
 
