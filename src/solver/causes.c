@@ -29,11 +29,6 @@ static int greatest_block(const fd_group *group, double (*measure)(const fd_fact
     return greatest;
 }
 
-static double condition_of(const fd_facts *facts)
-{
-    return facts->condition;
-}
-
 /* Some level lies at least this high, and some at least that deep. */
 static double height_of(const fd_facts *facts)
 {
@@ -43,11 +38,6 @@ static double height_of(const fd_facts *facts)
 static double depth_of(const fd_facts *facts)
 {
     return -fmin(facts->survey.least_quotient, facts->loaded.trace / facts->size);
-}
-
-int fd_worst_overlap(const fd_group *group)
-{
-    return greatest_block(group, condition_of);
 }
 
 __attribute__((format(printf, 3, 4))) static void add(fd_explanation *explanation,
@@ -67,7 +57,7 @@ __attribute__((format(printf, 3, 4))) static void add(fd_explanation *explanatio
 
 static void add_overlap(const fd_group *group, fd_explanation *explanation)
 {
-    const int block = fd_worst_overlap(group);
+    const int block = group->worst_overlap;
     add(explanation,
         group->options->overlap_cutoff > 0 ? "raise the overlap cutoff" : "set an overlap cutoff",
         "S%s has a condition number of about %.1e", fd_place_of(group, block).text,
@@ -82,7 +72,7 @@ fd_explanation fd_explain_rounding(const fd_group *group, const fd_edges *edges,
     const fd_edge low = edges->sides[FD_BELOW_SPECTRUM];
     const double depth = fmax(mu - (low.witness < mu ? low.witness : low.proved), width);
     /* The blur over the width is about the product of these. */
-    const double overlap = group->crew->facts[fd_worst_overlap(group)].condition;
+    const double overlap = group->crew->facts[group->worst_overlap].condition;
     const double height = (top - mu) / depth;
     const double offset = fabs(mu) / depth;
     const double sharpness = width > 0 ? depth / width : 0;
@@ -121,7 +111,7 @@ fd_explanation fd_explain_depth(const fd_group *group, double mu, double depth, 
         add(&explanation, "raise kT", "kT = %.3g is so low beside a level near %.3g%s", width,
             mu - depth, place.text);
     }
-    if (group->crew->facts[fd_worst_overlap(group)].condition >= notable) {
+    if (group->crew->facts[group->worst_overlap].condition >= notable) {
         add_overlap(group, &explanation);
     }
     return explanation;

@@ -17,9 +17,6 @@ typedef struct {
 
 fd_place fd_place_of(const fd_group *group, int block);
 
-/* The block whose S has the greatest condition number. */
-int fd_worst_overlap(const fd_group *group);
-
 /* Why rounding is large against `width`, the distance from mu at which occupations change: kT, or
  * if `is_gap` half of a gap. A width of 0 leaves that cause out; then both strings may be empty. */
 fd_explanation fd_explain_rounding(const fd_group *group, const fd_edges *edges, double mu,

@@ -103,7 +103,10 @@ static fdgpu_status sum_task(fd_crew *crew, const fd_task *task, action what, do
     FD_TRY((what == RESPOND ? ops->respond : ops->collect)(task->engine, &part, values));
     long double sum = *total;
     for (int i = 0; reports(crew, task) && i < task->count; i++) {
-        sum += block_of(crew, task, i)->weight * values[i];
+        if (values[i] !=
+            0) { /* most blocks have no observable, and their records need no fetching */
+            sum += block_of(crew, task, i)->weight * values[i];
+        }
     }
     *total = (double)sum;
     return FDGPU_OK;

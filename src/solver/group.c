@@ -2,8 +2,17 @@
 
 #include <math.h>
 
-static void add_block(fd_group *group, const fd_facts *facts)
+static void add_block(fd_group *group, int block, const fd_facts *facts)
 {
+    if (group->filling.blocks == 0 ||
+        facts->condition > group->crew->facts[group->worst_overlap].condition) {
+        group->worst_overlap = block;
+    }
+    group->largest_block = facts->size >= group->largest_size ? block : group->largest_block;
+    group->dropped += facts->loaded.dropped;
+    group->observable_norm +=
+        facts->weight * facts->survey.observable.trace_norm * facts->loaded.inverse_norm;
+
     const fd_measures *hamiltonian = &facts->survey.hamiltonian;
     const double capacity = group->options->degeneracy * facts->weight;
     fd_filling_add(&group->filling, facts->weight, facts->size);
@@ -27,7 +36,7 @@ fdgpu_status fd_group_gather(fd_crew *crew, const fd_options *options, int index
         group->drift = fd_greater(group->drift, crew->facts[b].drift);
         const fd_facts *facts = fd_facts_in(group, b);
         if (facts) {
-            add_block(group, facts);
+            add_block(group, b, facts);
         }
     }
     return fd_filling_finish(group->solver, options, index, &group->filling);

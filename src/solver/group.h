@@ -22,6 +22,12 @@ typedef struct {
     double largest_level; /* in size, from above */
     double largest_size;  /* of a block */
     double least_length;  /* of H's longest column over the trace of S */
+
+    /* For the report. */
+    int largest_block;      /* the last of that size */
+    int worst_overlap;      /* the first block whose S has the greatest condition number */
+    int64_t dropped;        /* levels */
+    double observable_norm; /* on the sum of the sizes of the observable's levels, with weights */
 } fd_group;
 
 fdgpu_status fd_group_gather(fd_crew *crew, const fd_options *options, int index, fd_group *group);

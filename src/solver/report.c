@@ -22,7 +22,7 @@ static void warn_of_rounding(const fd_search *search, fd_mu_error mu_error)
     const double degeneracy = group->options->degeneracy;
     const double asked =
         group->options->pole_rule == FD_BY_TOLERANCE ? group->options->tolerance : scaled.error;
-    const int worst = fd_worst_overlap(group);
+    const int worst = group->worst_overlap;
     const double condition = group->crew->facts[worst].condition;
     const bool is_gap = scaled.half_gap > 0;
     const bool rounds_much = last->density.rounding > degeneracy * fmax(asked, coarse_error);
@@ -96,25 +96,6 @@ static void describe_gap(const fd_search *search, fdgpu_result *result)
     }
 }
 
-static void describe_blocks(const fd_group *group, fdgpu_result *result)
-{
-    double largest = 0;
-    for (int b = 0; b < group->total; b++) {
-        const fd_facts *facts = fd_facts_in(group, b);
-        if (!facts) {
-            continue;
-        }
-        result->observable_bound += facts->weight * facts->survey.observable.trace_norm *
-                                    facts->loaded.inverse_norm * result->density_bound;
-        result->dropped += facts->loaded.dropped;
-        if (facts->size >= largest) {
-            largest = facts->size;
-            result->engine = facts->engine;
-            result->device = facts->device;
-        }
-    }
-}
-
 /* Where rounded weights were taken for an insulator's, the sums are those of the weights that were
  * meant, and the bounds hold for the given ones too. */
 static void restore_weights(const fd_search *search, fdgpu_result *result)
@@ -156,7 +137,11 @@ fdgpu_status fd_report_group(const fd_search *search, fd_mu_error mu_error, doub
         .pole_count = scaled.set->n,
         .pole_evaluations = search->evaluations,
         .mu_bound = mu_error.mu};
-    describe_blocks(&search->group, result);
+    const fd_facts *largest = &search->group.crew->facts[search->group.largest_block];
+    result->engine = largest->engine;
+    result->device = largest->device;
+    result->dropped = search->group.dropped;
+    result->observable_bound = search->group.observable_norm * result->density_bound;
     describe_gap(search, result);
     if (options->filling_rule != FD_AT_MU) {
         result->electrons_bound += fabs(fd_excess(search));
