@@ -11,6 +11,16 @@ add_library(fdgpu_objects OBJECT ${library_sources} ${device_sources})
 target_include_directories(fdgpu_objects PUBLIC ${PROJECT_SOURCE_DIR}/include . ${PROJECT_SOURCE_DIR})
 target_link_libraries(fdgpu_objects PUBLIC fdgpu_dependencies)
 
+# Where loops are unrolled by hand, -O3 only makes them larger, and these checks of every inlined
+# vector would double the time to compile.
+set(flags_for_unrolled_code $<$<CONFIG:Release>:-O2>)
+if(FDGPU_SANITIZE)
+  list(APPEND flags_for_unrolled_code -g1 -fno-sanitize-address-use-after-scope
+       -fno-sanitize=null,alignment,pointer-overflow,object-size)
+endif()
+foreach(name check tile_avx2 tile_avx512)
+  set_property(SOURCE device/cpu/band/${name}.c PROPERTY COMPILE_OPTIONS ${flags_for_unrolled_code})
+endforeach()
 include(engines/sparse/sweeps/flags.cmake)
 include(engines/tridiagonal/kernels/flags.cmake)
 

@@ -6,6 +6,9 @@ if(EXISTS ${FDGPU_SHARED}/data/expected.tsv)
   set(FDGPU_HAS_SHARED TRUE)
 endif()
 
+# The tests' own code takes longer to optimise than to run.
+add_compile_options($<$<COMPILE_LANGUAGE:C>:-O1>)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/include

@@ -282,30 +282,34 @@ static fdgpu_status inspect(fdgpu_solver *solver, const fdgpu_matrix *matrix, co
     return judge(solver, name, worst, largest, sides);
 }
 
+static const fd_measures no_columns = {INFINITY, -INFINITY, 0, 0, 0};
+
+/* From a column's diagonal entry and the sums of its others. A NaN stays in the longest. */
+FD_INLINE void add_column(double complex diagonal, double sizes, double squares,
+                          fd_measures *measures)
+{
+    const double length = sqrt(squares + square_of(diagonal));
+    const double lowest = creal(diagonal) - sizes;
+    const double highest = creal(diagonal) + sizes;
+    measures->longest = isnan(length) || length > measures->longest ? length : measures->longest;
+    measures->lowest = lowest < measures->lowest ? lowest : measures->lowest;
+    measures->highest = highest > measures->highest ? highest : measures->highest;
+    measures->trace_norm += length;
+}
+
 /* Sets the measures, and gives a size that the largest entry reaches; NaN if an entry is amiss. */
 static double sum_up(const fdgpu_matrix *matrix, column_sums sums, fd_measures *measures,
                      double *diagonal_asymmetry)
 {
-    *measures = (fd_measures){INFINITY, -INFINITY, 0, 0, 0};
-    double reached = 0;
+    *measures = no_columns;
     for (int64_t j = 0; j < matrix->size; j++) {
         const double complex diagonal = look_up(matrix, j, j);
-        const double length = sqrt(sums.squares[j] + square_of(diagonal));
-        if (!(length <= FD_LARGEST_ENTRY)) {
-            reached = NAN;
-        } else if (length > reached) {
-            reached = length;
-        }
-        const double lowest = creal(diagonal) - sums.sizes[j];
-        const double highest = creal(diagonal) + sums.sizes[j];
         const double defect = 2 * fabs(cimag(diagonal));
-        measures->lowest = lowest < measures->lowest ? lowest : measures->lowest;
-        measures->highest = highest > measures->highest ? highest : measures->highest;
-        measures->trace_norm += length;
+        add_column(diagonal, sums.sizes[j], sums.squares[j], measures);
         *diagonal_asymmetry = defect > *diagonal_asymmetry ? defect : *diagonal_asymmetry;
     }
-    measures->longest = reached;
-    return reached / sqrt((double)matrix->size);
+    return measures->longest <= FD_LARGEST_ENTRY ? measures->longest / sqrt((double)matrix->size)
+                                                 : NAN;
 }
 
 /* Room for rounding, for squares that underflow, and for dense sums over columns alone. */
@@ -390,13 +394,9 @@ fdgpu_status fd_measure_columns(fdgpu_solver *solver, int64_t size, const fd_col
 {
     double asymmetry_size = 0;
     FD_TRY(inspect_columns(solver, size, columns, name, &asymmetry_size));
-    *measures = (fd_measures){INFINITY, -INFINITY, 0, 0, 0};
+    *measures = no_columns;
     for (const fd_column *column = columns; column < columns + size; column++) {
-        const double length = sqrt(column->squares + square_of(fd_load(column->diagonal, true)));
-        measures->lowest = fmin(measures->lowest, column->diagonal[0] - column->sizes);
-        measures->highest = fmax(measures->highest, column->diagonal[0] + column->sizes);
-        measures->longest = fmax(measures->longest, length);
-        measures->trace_norm += length;
+        add_column(fd_load(column->diagonal, true), column->sizes, column->squares, measures);
     }
     widen(measures, size, asymmetry_size);
     return FDGPU_OK;

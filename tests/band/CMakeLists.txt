@@ -1,5 +1,6 @@
 fdgpu_test(tile INTERNAL)
-target_compile_options(test_band_tile PRIVATE -Wno-psabi) # its wide vectors stay within the file
+# Its wide vectors stay within the file, and optimising them would take a minute.
+target_compile_options(test_band_tile PRIVATE -Wno-psabi -O0)
 include(arm.cmake)
 fdgpu_test_on_arm(tile_arm SOURCES tests/band/tile.c tests/support/check.c tests/support/random.c
                   src/device/cpu/band/tile.c src/device/cpu/band/tile_neon.c)

@@ -58,6 +58,10 @@ static void check_shapes(void)
     fdgpu_matrix both = sparse((int64_t[]){0, 1, 2}, (int32_t[]){1, 0}, 0);
     both.triangle = FDGPU_LOWER;
     check_input(both, bad, "outside the stated triangle");
+    both = sparse((int64_t[]){0, 2, 2}, (int32_t[]){0, 1}, 0); /* only a line's last is amiss */
+    both.triangle = FDGPU_UPPER;
+    check_input(both, bad, "outside the stated triangle");
+    check_input(sparse((int64_t[]){0, 2, 2}, (int32_t[]){0, 2}, 0), bad, "out of range");
 }
 
 static void check_values(void)

@@ -168,6 +168,22 @@ static void check_faults(stack all)
     fdgpu_destroy(solver);
 }
 
+/* With so many blocks, threads also share the search for these. */
+static void check_faults_among_many(stack all)
+{
+    fdgpu_solver *solver = solver_for(all, 3);
+    fdgpu_result result;
+    set_pair(all.squares[ROLES * 1090 + S], 1, 0, 5);
+    set_pair(all.squares[ROLES * 500 + S], 1, 0, 5);
+    CHECK_REFUSED(solver, solve(solver, all, &result), FDGPU_ERROR_INPUT,
+                  "block 501 of 1100: S is not positive definite");
+    all.blocks[3].density = &all.matrices[ROLES * 1000 + H];
+    all.blocks[900].density = &all.matrices[ROLES * 700 + S];
+    CHECK_REFUSED(solver, solve(solver, all, &result), FDGPU_ERROR_ARGUMENT,
+                  "the density matrix of block 901 would overwrite S of block 701");
+    fdgpu_destroy(solver);
+}
+
 int main(void)
 {
     uint64_t seed = 3;
@@ -180,6 +196,8 @@ int main(void)
             check_faults(all);
         } else if (i == 1) {
             check_overlaps(all, &seed);
+        } else if (i == 3) {
+            check_faults_among_many(all);
         }
         free_stack(all);
     }

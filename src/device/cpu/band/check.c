@@ -41,21 +41,12 @@ FD_INLINE void run_at(check task, int64_t b, bool is_complex)
 }
 
 /* With the sizes as constants the loops unroll, and take a third of the time. */
-FD_WIDE __attribute__((flatten)) static void run_narrow(const check *task)
+FD_WIDE __attribute__((flatten)) static void run_unrolled(const check *task, bool is_wide)
 {
     if (task->swept.matrix.is_complex) {
-        run_at(*task, FD_NARROW_BAND / 2, true);
+        is_wide ? run_at(*task, FD_WIDE_BAND / 2, true) : run_at(*task, FD_NARROW_BAND / 2, true);
     } else {
-        run_at(*task, FD_NARROW_BAND, false);
-    }
-}
-
-FD_WIDE __attribute__((flatten)) static void run_wide(const check *task)
-{
-    if (task->swept.matrix.is_complex) {
-        run_at(*task, FD_WIDE_BAND / 2, true);
-    } else {
-        run_at(*task, FD_WIDE_BAND, false);
+        is_wide ? run_at(*task, FD_WIDE_BAND, false) : run_at(*task, FD_NARROW_BAND, false);
     }
 }
 
@@ -63,10 +54,9 @@ static void run(check task)
 {
     const int64_t b = task.swept.couplings.rows;
     const bool is_complex = task.swept.matrix.is_complex;
-    if (b * fd_width(is_complex) == FD_NARROW_BAND && fd_has_wide_vectors()) {
-        run_narrow(&task);
-    } else if (b * fd_width(is_complex) == FD_WIDE_BAND && fd_has_wide_vectors()) {
-        run_wide(&task);
+    const int64_t doubles = b * fd_width(is_complex);
+    if ((doubles == FD_NARROW_BAND || doubles == FD_WIDE_BAND) && fd_has_wide_vectors()) {
+        run_unrolled(&task, doubles == FD_WIDE_BAND);
     } else {
         run_at(task, b, is_complex);
     }

@@ -8,7 +8,8 @@
  * the matrix has left the caches. These limits, in doubles in a column, are estimates. */
 enum { MOST_THREADS_FED = 4, WIDE_BAND_FROM = 2500, ALWAYS_WIDE_FROM = 8000 };
 
-/* With AVX-512 it fills only one vector. On Skylake the wide band drew level at these sizes. */
+/* With AVX-512 it fills only one vector. On Skylake the wide band drew level at the complex size.
+ * The real one is an estimate: at N = 2048 the narrow band was 3 to 5% ahead. */
 enum { ONE_VECTOR_REAL_UP_TO = 2500, ONE_VECTOR_COMPLEX_UP_TO = 600 };
 
 /* Longer groups read the thin factor less often, but pad the reflectors with more zeros. Four
