@@ -98,6 +98,8 @@ static void check_host(bench *on)
         omp_set_num_threads(3);
         check(on, variant ? 201 : 403, variant, FULL, 6);
     }
+    omp_set_num_threads(2); /* the first panels go in slabs */
+    check(on, 547, 0, FULL, 2);
 }
 
 int main(int argc, char **argv)

@@ -42,7 +42,8 @@ int main(int argc, char **argv)
         int size, threads;
         double fill;
         bool is_complex;
-    } cases[] = {{201, 1, 0.01, false}, {290, 3, 0.1, false}, {243, 2, 0.03, true}};
+    } cases[] = {
+        {201, 1, 0.01, false}, {256, 2, 0.05, false}, {290, 3, 0.1, false}, {243, 2, 0.03, true}};
     fdgpu_solver *solver = test_solver();
     fd_device *device = open_test_device(solver, argc, argv);
     int inversions = 0;
@@ -64,7 +65,7 @@ int main(int argc, char **argv)
         free(h.at);
         free(s.at);
     }
-    CHECK(inversions == (fd_tile_lanes() > 0 ? 5 : 0)); /* once for each engine, not each load */
+    CHECK(inversions == (fd_tile_lanes() > 0 ? 6 : 0)); /* once for each engine, not each load */
     fdgpu_destroy(solver);
     return 0;
 }

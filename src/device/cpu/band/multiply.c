@@ -165,7 +165,8 @@ void fd_cpu_multiply(fd_device *device, int count, double alpha, fd_op op_a, fd_
     const int64_t inner = inner_size(&first);
     const int64_t work =
         count * first.c.rows * first.c.columns * inner * (first.c.is_complex ? 4 : 1);
-    if (work < FD_THREADED_PRODUCT) {
+    if (work < FD_THREADED_PRODUCT &&
+        !(count == 1 && work > 0 && fd_suits_slabs(longer_side(first.c)))) {
         for (int i = 0; i < count && work > 0; i++) {
             const product member = member_of(first, steps, i);
             multiply_tiles(&member);

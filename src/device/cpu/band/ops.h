@@ -2,6 +2,8 @@
 #ifndef FD_DEVICE_CPU_BAND_OPS_H
 #define FD_DEVICE_CPU_BAND_OPS_H
 
+#include <omp.h>
+
 #include "device/band_ops.h"
 #include "device/cpu/band/tile.h"
 
@@ -13,6 +15,19 @@ enum { FD_NARROW_BAND = 8, FD_WIDE_BAND = 16 };
  * costs to move the operands to its cache. At a fifth of this, two threads were slower than one up
  * to N = 256 on a Zen 3. */
 enum { FD_THREADED_PRODUCT = 500000 };
+
+/* Even lesser work on a long strip of vectors is shared, since each thread then finds its slab in
+ * its own cache from one step to the next. More threads would mostly wait for each other. */
+enum { FD_SHORTEST_SLAB = 256, FD_MOST_SLABS = 16 };
+
+static inline bool fd_suits_slabs(int64_t length)
+{
+    if (length < (int64_t)2 * FD_SHORTEST_SLAB || omp_get_level() > 0) {
+        return false;
+    }
+    const int64_t threads = omp_get_max_threads();
+    return threads > 1 && threads <= FD_MOST_SLABS && length >= threads * FD_SHORTEST_SLAB;
+}
 
 /* target = alpha source^H, for a tile. */
 void fd_tile_adjoint(double alpha, fd_view source, fd_view target);

@@ -12,6 +12,10 @@
 #include "base/dense.h"
 #include "device/cpu/band/ops.h"
 
+/* Nothing prefetches a tile on the diagonal. That and its mirror image cost as much as so many more
+ * real vectors would, on Skylake. */
+enum { DIAGONAL_VECTORS = 5 };
+
 typedef struct {
     fd_view a, vh, wh, zh;
     int64_t side;    /* of a tile */
@@ -197,24 +201,14 @@ static int64_t tile_from(const pass *p, int64_t j, int64_t entries)
     return entries <= 0 ? j : fd_least(tiles, j + (entries + whole / 2) / whole);
 }
 
-static void add_upright_sums(const pass *p, const own_part *own)
-{
-    for (int64_t i = 1; i * p->side < p->a.rows; i++) {
-        const fd_view yh = columns_of_tile(p, own->yh, i);
-        const fd_view turned = fd_packed_view(own->right.data, yh.rows, yh.columns, yh.is_complex);
-        fd_tile_adjoint(1, sums_of_tile(p, own, i), turned);
-#pragma omp simd
-        for (int64_t k = 0; k < yh.rows * yh.columns * fd_width(yh.is_complex); k++) {
-            yh.data[k] += turned.data[k];
-        }
-    }
-}
-
 static void pass_run(const pass *p, const own_part *own, int thread, int threads)
 {
     const int64_t size = p->a.rows;
     const int64_t last = size % p->side;
-    const int64_t total = (size * size + (size - last) * p->side + last * last) / 2;
+    const int64_t extra =
+        DIAGONAL_VECTORS * p->side * p->side / (vector_count(p) * fd_width(p->a.is_complex));
+    const int64_t total = (size * size + (size - last) * p->side + last * last) / 2 +
+                          extra * tile_count(size, p->a.is_complex);
     int64_t before = 0;
     bool is_packed = false;
     clear_packed(fd_subview(own->yh, 0, 0, own->yh.rows, own->yh.rows > 0 ? size : 0));
@@ -225,14 +219,12 @@ static void pass_run(const pass *p, const own_part *own, int thread, int threads
         int64_t first[FD_ABREAST] = {0};
         int64_t end[FD_ABREAST] = {0};
         for (int64_t k = 0; k < FD_ABREAST && (j + k) * p->side < size; k++) {
+            before += extra;
             first[k] = tile_from(p, j + k, total * thread / threads - before);
             end[k] = tile_from(p, j + k, total * (thread + 1) / threads - before);
             before += tile_side(p, j + k) * (size - (j + k) * p->side);
         }
         pass_columns(p, own, j, first, end, &is_packed);
-    }
-    if (p->is_upright) {
-        add_upright_sums(p, own);
     }
 }
 
@@ -247,21 +239,31 @@ static int team_size(const pass *p, fd_view scratch)
     return (int)fd_least(fd_least(room, useful), omp_get_max_threads());
 }
 
-/* Adds the other threads' Y to the first's. */
-static void add_parts(const pass *p, fd_view scratch, int threads, fd_view yh)
+static void add_packed(fd_view a, fd_view sum)
 {
-    const int64_t length = yh.rows * yh.columns * fd_width(yh.is_complex);
-    const int64_t step = own_doubles(p->a.rows, vector_count(p), yh.is_complex);
-    const int64_t chunk = (int64_t)FD_TILE_HEIGHT * FD_TILE_HEIGHT;
-#pragma omp parallel for schedule(static) if (length * threads >= FD_THREADED_PASS)
-    for (int64_t start = 0; start < length; start += chunk) {
-        for (int other = 1; other < threads; other++) {
-            const double *part = scratch.data + other * step;
 #pragma omp simd
-            for (int64_t i = start; i < fd_least(start + chunk, length); i++) {
-                yh.data[i] += part[i];
-            }
+    for (int64_t k = 0; k < sum.stride * sum.columns * fd_width(sum.is_complex); k++) {
+        sum.data[k] += a.data[k];
+    }
+}
+
+/* Adds a tile's rows of the other threads' Y, and of all upright sums, to the first thread's Y. */
+static void add_parts(const pass *p, fd_view scratch, int threads, fd_view yh, int64_t tile)
+{
+    const own_part first = part_of(p, scratch, 0);
+    const fd_view sum = columns_of_tile(p, yh, tile);
+    for (int thread = 1; thread < threads; thread++) {
+        const own_part other = part_of(p, scratch, thread);
+        add_packed(columns_of_tile(p, other.yh, tile), sum);
+        if (p->is_upright) {
+            add_packed(sums_of_tile(p, &other, tile), sums_of_tile(p, &first, tile));
         }
+    }
+    if (p->is_upright) {
+        _Alignas(64) double storage[FD_TILE_HEIGHT * FD_WIDE_BAND];
+        const fd_view turned = fd_packed_view(storage, sum.rows, sum.columns, sum.is_complex);
+        fd_tile_adjoint(1, sums_of_tile(p, &first, tile), turned);
+        add_packed(turned, sum);
     }
 }
 
@@ -279,7 +281,12 @@ void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
         own.yh = thread == 0 ? yh : own.yh;
         pass_run(&p, &own, thread, threads);
     }
-    if (threads > 1) {
-        add_parts(&p, scratch, threads, yh);
+    const int64_t tiles =
+        zh.rows > 0 && (threads > 1 || is_upright) ? tile_count(a.rows, a.is_complex) : 0;
+    const bool is_shared =
+        zh.rows * width * a.rows * threads >= FD_THREADED_PASS || fd_suits_slabs(a.rows);
+#pragma omp parallel for schedule(static) if (is_shared && tiles > 0)
+    for (int64_t tile = 0; tile < tiles; tile++) {
+        add_parts(&p, scratch, threads, yh, tile);
     }
 }
