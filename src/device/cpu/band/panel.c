@@ -145,7 +145,7 @@ void fd_cpu_factor_panel(fd_device *device, fd_view panel, fd_view vh, fd_view t
 {
     (void)device;
     (void)scratch;
-    share shares[2][FD_MOST_SLABS];
+    share shares[2][FD_MOST_SLABS] = {0};
     const factoring job = {panel, vh, t, rh, shares};
     fd_zero(t);
     fd_zero(rh);
