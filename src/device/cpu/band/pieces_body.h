@@ -51,9 +51,9 @@ static TARGET void multiply_pieces(const double *a, const fd_pieces *m, double *
 UNROLLED void add_totals(vector sums[DOTS], double *entries)
 {
 #pragma GCC unroll 3
-    for (int round = 1; 1 << round <= LANES; round++) {
+    for (int64_t left = DOTS / 2; left >= DOTS / LANES; left /= 2) {
 #pragma GCC unroll 8
-        for (int64_t k = 0; k < DOTS >> round; k++) {
+        for (int64_t k = 0; k < left; k++) {
             sums[k] = add_pairs(sums[2 * k], sums[2 * k + 1]);
         }
     }
