@@ -21,6 +21,8 @@ endif()
 foreach(name check tile_avx2 tile_avx512)
   set_property(SOURCE device/cpu/band/${name}.c PROPERTY COMPILE_OPTIONS ${flags_for_unrolled_code})
 endforeach()
+set_property(SOURCE device/cpu/band/check.c APPEND PROPERTY COMPILE_OPTIONS
+             $<$<CONFIG:Release>:-O3>) # these loops the compiler unrolls
 include(engines/sparse/sweeps/flags.cmake)
 include(engines/tridiagonal/kernels/flags.cmake)
 
