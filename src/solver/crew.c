@@ -103,8 +103,7 @@ static fdgpu_status sum_task(fd_crew *crew, const fd_task *task, action what, do
     FD_TRY((what == RESPOND ? ops->respond : ops->collect)(task->engine, &part, values));
     long double sum = *total;
     for (int i = 0; reports(crew, task) && i < task->count; i++) {
-        if (values[i] !=
-            0) { /* most blocks have no observable, and their records need no fetching */
+        if (values[i] != 0) { /* most blocks have no observable: their records need no fetching */
             sum += block_of(crew, task, i)->weight * values[i];
         }
     }
