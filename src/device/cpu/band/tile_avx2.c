@@ -8,19 +8,13 @@
 typedef __m256d vector;
 enum { LANES = 4, TALL = 2, WIDE = 6 };
 
-/* In assembly for the reason that tile_avx512.c gives. */
-static inline TARGET vector fused(vector a, vector b, vector c)
-{
-    __asm__ volatile("vfmadd231pd %2, %1, %0" : "+x"(c) : "x"(a), "x"(b));
-    return c;
-}
-
 static inline TARGET vector add_pairs(vector a, vector b)
 {
     return _mm256_permute4x64_pd(_mm256_hadd_pd(a, b), 0xd8);
 }
 
 #define spread _mm256_set1_pd
+#define fused _mm256_fmadd_pd
 #define swap_pairs(v) _mm256_permute_pd((v), 0x5)
 #define load_all _mm256_loadu_pd
 #define store_all _mm256_storeu_pd

@@ -3,9 +3,15 @@
  * own, and are combined when the block is stored. */
 #include "device/cpu/band/tile.h"
 
-/* Keeps an address in a register of its own. Otherwise GCC derives dozens of others from it and
- * spills them, which adds half as many instructions again to a block of depth 16. */
-#define PIN(x) __asm__("" : "+r"(x))
+/* Keeps an address in a register of its own. For the 3 x 8 block GCC would derive dozens of others
+ * from it and spill them, which adds half as many instructions again at a depth of 16. The smaller
+ * block is 5 to 10% faster when the compiler has its way. */
+#define PIN(x)                                                                                     \
+    do {                                                                                           \
+        if (LANES == 8) {                                                                          \
+            __asm__("" : "+r"(x));                                                                 \
+        }                                                                                          \
+    } while (0)
 
 /* Work goes on below a tile of a tall matrix, and to the right in a wide or a thin one: that part
  * is prefetched. */
@@ -78,6 +84,9 @@ UNROLLED void store_block(const product *p, block_shape shape, vector sums[WIDE]
 #pragma GCC unroll 8
     for (int64_t j = 0; j < shape.wide; j += shape.width, c += p->c_across) {
         PIN(c);
+        if (LANES < 8) {
+            __builtin_prefetch(c + p->c_ahead, 1);
+        }
 #pragma GCC unroll 3
         for (int64_t i = 0; i < shape.tall; i++) {
             vector value = sums[j][i];
@@ -115,27 +124,19 @@ UNROLLED void add_term(const product *p, block_shape shape, vector sums[WIDE][TA
     PIN(at->b);
 }
 
-UNROLLED void prefetch_column(block_shape shape, const double *c)
-{
-#pragma GCC unroll 3
-    for (int64_t i = 0; i < shape.tall * LANES; i += FD_LINE_DOUBLES) {
-        if (LANES == 8) { /* the second level was 5% faster on Skylake */
-            __builtin_prefetch(c + i, 0, 2);
-        } else {
-            __builtin_prefetch(c + i, 1);
-        }
-    }
-}
-
-/* Prefetches are spread over the work, since a burst would stall the loads. Both of these return
- * the terms that they added. */
+/* Many prefetches are spread over the work, since a burst would stall the loads. Both of these
+ * return the terms that they added. */
 UNROLLED int64_t prefetch_c(const product *p, block_shape shape, vector sums[WIDE][TALL],
                             cursor *at, const double *c)
 {
     const int64_t columns = shape.wide / shape.width;
 #pragma GCC unroll 1
     for (int64_t j = 0; j < columns; j++, c += p->c_across) {
-        prefetch_column(shape, c);
+
+#pragma GCC unroll 3
+        for (int64_t i = 0; i < shape.tall; i++) {
+            fd_prefetch(c + i * LANES, 1);
+        }
         add_term(p, shape, sums, at);
         add_term(p, shape, sums, at);
     }
@@ -179,12 +180,18 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
         at.offsets[j] = at.offsets[j - 1] + p->b_across * (int64_t)sizeof(double);
         PIN(at.offsets[j]);
     }
-    if (p->c_ahead != 0 && left >= 2 * columns) {
+    if (LANES == 8 && p->c_ahead != 0 && left >= 2 * columns) {
         left -= prefetch_c(p, shape, sums, &at, c + p->c_ahead);
     }
     if (shape.tall == TALL && shape.wide == WIDE && p->has_far_b) {
         const int64_t share = (a - p->a) / ((int64_t)TALL * LANES);
         left -= share < 2 ? prefetch_b(p, shape, sums, &at, share, left) : 0;
+    }
+    if (LANES < 8) {
+#pragma GCC unroll 4
+        for (; left > 0; left--) {
+            add_term(p, shape, sums, &at);
+        }
     }
 #pragma GCC unroll 1
     for (; left >= 2; left -= 2) {
