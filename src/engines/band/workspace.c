@@ -146,9 +146,8 @@ static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int
 {
     const int64_t doubles = needed_doubles(*band, lay_out, count);
     if (doubles > arena->memory.rows) {
-        release(band->base.device, arena);
-        FD_TRY(fd_device_reserve(band->base.solver, band->base.device, rounded(band, doubles), 1,
-                                 false, purpose, &arena->memory));
+        FD_TRY(fd_device_reserve_at_least(band->base.solver, band->base.device,
+                                          rounded(band, doubles), purpose, &arena->memory));
         if (band->base.device->is_host) {
             touch_pages(arena->memory);
         }

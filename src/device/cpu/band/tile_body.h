@@ -132,7 +132,6 @@ UNROLLED int64_t prefetch_c(const product *p, block_shape shape, vector sums[WID
     const int64_t columns = shape.wide / shape.width;
 #pragma GCC unroll 1
     for (int64_t j = 0; j < columns; j++, c += p->c_across) {
-
 #pragma GCC unroll 3
         for (int64_t i = 0; i < shape.tall; i++) {
             fd_prefetch(c + i * LANES, 1);
@@ -192,14 +191,15 @@ UNROLLED void multiply_block(const product *p, block_shape shape, const double *
         for (; left > 0; left--) {
             add_term(p, shape, sums, &at);
         }
-    }
+    } else {
 #pragma GCC unroll 1
-    for (; left >= 2; left -= 2) {
-        add_term(p, shape, sums, &at);
-        add_term(p, shape, sums, &at);
-    }
-    if (left > 0) {
-        add_term(p, shape, sums, &at);
+        for (; left >= 2; left -= 2) {
+            add_term(p, shape, sums, &at);
+            add_term(p, shape, sums, &at);
+        }
+        if (left > 0) {
+            add_term(p, shape, sums, &at);
+        }
     }
     if (p->is_scaled) {
         store_block(p, shape, sums, true, c);
