@@ -6,6 +6,7 @@ fdgpu_test_on_arm(tile_arm SOURCES tests/band/tile.c tests/support/check.c tests
                   src/device/cpu/band/tile.c src/device/cpu/band/tile_neon.c)
 fdgpu_test(multiply INTERNAL)
 fdgpu_test(panel INTERNAL)
+fdgpu_test(pass INTERNAL)
 fdgpu_test(engine INTERNAL SOURCES blocking.c ARGUMENTS cpu)
 fdgpu_test(extremes INTERNAL ARGUMENTS cpu)
 foreach(name engine extremes)
