@@ -45,21 +45,33 @@ FD_KERNEL_CODE double fd_short_size(const fd_number *x, int64_t length)
     return fd_warp_sum(sum);
 }
 
+/* A lane's sums for its own rows lie side by side, so that the CPU's one lane can use vectors. */
+enum { FD_OWN_ROWS = FD_WIDEST_BAND / FD_WARP_LANES };
+
+FD_KERNEL_CODE int64_t fd_own_rows(int64_t side)
+{
+    return FD_WARP_LANES == 1 ? side : FD_OWN_LANE < side;
+}
+
 /* Near |M|_2, whether the entries are alike or one stands out, with no square to leave the range.
  */
 FD_KERNEL_CODE double fd_small_size(fd_small_matrix m)
 {
+    const int64_t parts = 2 * fd_own_rows(m.side);
+    double rows[2 * FD_OWN_ROWS] = {0};
+    FD_ROLLED
+    for (int64_t j = 0; j < m.side; j++) {
+        const double *column = &m.entries[FD_OWN_LANE + j * m.side].re;
+        FD_IN_VECTORS
+        for (int64_t i = 0; i < parts; i++) {
+            rows[i] += fabs(column[i]);
+        }
+    }
     double sum = 0;
     double largest = 0;
-    FD_ROLLED
-    for (int64_t j = FD_OWN_LANE; j < m.side; j += FD_WARP_LANES) {
-        double column = 0;
-        FD_ROLLED
-        for (int64_t i = 0; i < m.side; i++) {
-            column += fd_number_size(m.entries[i + j * m.side]);
-        }
-        sum += column;
-        largest = fd_larger(largest, column);
+    for (int64_t i = 0; i < parts; i += 2) {
+        sum += rows[i] + rows[i + 1];
+        largest = fd_larger(largest, rows[i] + rows[i + 1]);
     }
     return (fd_warp_sum(sum) / (double)m.side + fd_warp_largest(largest)) /
            (2 * sqrt((double)m.side));

@@ -1,6 +1,6 @@
 /* Both sweeps of one shift, in the letters of engines/band/sweep.c. A step upward is Gauss and
- * Jordan's elimination on [M, -D^H] with no pivoting, as in device/cpu/band/invert.c, and leaves
- * [g, L]. The two squares stay in registers, and a pivot costs one barrier. */
+ * Jordan's elimination on [M, -D^H] with no pivoting, as in device/cpu/band/sweep_body.h, and
+ * leaves [g, L]. The two squares stay in registers, and a pivot costs one barrier. */
 #include "kernels/band.h"
 #include "kernels/tile.cuh"
 

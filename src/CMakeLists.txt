@@ -24,7 +24,10 @@ endforeach()
 set_property(SOURCE device/cpu/band/check.c APPEND PROPERTY COMPILE_OPTIONS
              $<$<CONFIG:Release>:-O3>) # these loops the compiler unrolls
 include(engines/sparse/sweeps/flags.cmake)
-include(engines/tridiagonal/kernels/flags.cmake)
+include(base/vectors/flags.cmake)
+fdgpu_compile_for_vectors(engines/tridiagonal/kernels plain_alone avx2_alone avx2_together
+                          avx512_alone avx512_together)
+fdgpu_compile_for_vectors(device/cpu/band sweep_plain sweep_avx2 sweep_avx512)
 
 file(RELATIVE_PATH lib_to_tables ${CMAKE_INSTALL_FULL_LIBDIR}
      ${CMAKE_INSTALL_FULL_DATADIR}/fdgpu/tables)

@@ -1,8 +1,7 @@
 /* The operations of the band engine, for a half-bandwidth b. Views are in device memory. A block of
  * long vectors, up to a group's, is passed as its adjoint: `vh` is V^H.
  *
- * On a host device multiply, invert, find_defects, summarise and the dense copy may be called from
- * several threads at once.
+ * On a host device multiply and the dense copy may be called from several threads at once.
  */
 #ifndef FD_DEVICE_BAND_OPS_H
 #define FD_DEVICE_BAND_OPS_H
@@ -29,13 +28,11 @@ typedef struct {
 } fd_band_blocking;
 
 /* Whole stages in a few launches, for a device where each call is dear. A device that has these
- * needs no factor_panel and no invert. */
+ * needs no factor_panel. */
 typedef struct {
     /* factor_panel, then A = Q^H A Q and x = Q^H x for that unitary factor Q, at once. */
     void (*reflect_panel)(fd_device *device, fd_view panel, fd_view a, fd_view x, fd_view vh,
                           fd_view t, fd_view rh, fd_view scratch);
-    /* The upward sweep, and with `has_traces` the downward one, on blocks that need no clearing. */
-    void (*sweep)(fd_device *device, int count, fd_swept swept, bool has_traces);
     void (*cross)(fd_device *device, fd_crossing crossing);
     void (*gather)(fd_device *device, fd_gathering gathering);
 } fd_band_stages;
@@ -45,7 +42,7 @@ typedef struct fd_band_ops {
 
     fd_band_blocking (*blocking)(fd_device *device, int64_t size, bool is_complex);
 
-    /* The doubles of `scratch` that `invert` needs for `count` members, or with a count of 0
+    /* The doubles of `scratch` that `sweep` needs for `count` members, or with a count of 0
      * that the other operations need. */
     int64_t (*scratch_size)(fd_device *device, int64_t size, fd_band_blocking blocking,
                             bool is_complex, int count);
@@ -68,10 +65,10 @@ typedef struct fd_band_ops {
     void (*update_and_multiply)(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch);
 
-    /* A step of the upward sweep, with no pivoting. Block k of `diagonal` holds D_k L_k, and
-     * becomes g_k. L_(k-1) is solved for in the same elimination, since a product with g_k would
-     * lose the digits of its condition. A zero pivot shows in the terms, and is no failure. */
-    void (*invert)(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch);
+    /* The upward sweep, and with `has_traces` the downward one, with no pivoting. L_(k-1) is solved
+     * for in the elimination that gives g_k, since a product with g_k would lose the digits of its
+     * condition. A zero pivot shows in the terms, and is no failure. */
+    void (*sweep)(fd_device *device, int count, fd_swept swept, bool has_traces, fd_view scratch);
 
     /* FD_SUMMARY_SIZE doubles for each member. The trace is that of the diagonal blocks that lie
      * side by side in `blocks`. */

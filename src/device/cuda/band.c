@@ -110,8 +110,9 @@ static void update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_vie
     device->dense->hemm(device, FD_RIGHT, 1, a, zh, 0, yh);
 }
 
-static void sweep(fd_device *device, int count, fd_swept swept, bool has_traces)
+static void sweep(fd_device *device, int count, fd_swept swept, bool has_traces, fd_view scratch)
 {
+    (void)scratch;
     fd_cuda *cuda = fd_cuda_enter(device);
     if (cuda) {
         FD_CUDA_LAUNCH(cuda, band_sweep, count, FD_MOST_THREADS, swept, has_traces);
@@ -179,13 +180,14 @@ static void find_forms(fd_device *device, int count, fd_swept swept, fd_view pro
     }
 }
 
-static const fd_band_stages stages = {reflect_panel, sweep, cross, gather};
+static const fd_band_stages stages = {reflect_panel, cross, gather};
 
 const fd_band_ops fd_cuda_band_ops = {.stages = &stages,
                                       .blocking = blocking,
                                       .scratch_size = scratch_size,
                                       .multiply = multiply,
                                       .update_and_multiply = update_and_multiply,
+                                      .sweep = sweep,
                                       .summarise = summarise,
                                       .probe = probe_band,
                                       .find_defects = find_defects,

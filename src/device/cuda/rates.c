@@ -105,7 +105,7 @@ static void sweep(bench on)
     swept.diagonal = take(&next, b, size, true);
     swept.down = swept.across = take(&next, b, size, true);
     swept.terms = take(&next, FD_TERMS, size, false);
-    on.device->band->stages->sweep(on.device, 1, swept, true);
+    on.device->band->sweep(on.device, 1, swept, true, (fd_view){0});
 }
 
 /* The first run loads the kernels, and the second is timed. */

@@ -5,9 +5,6 @@
 #include "kernels/band_forms.h"
 #include "kernels/band_probe.h"
 
-/* Rows times shifts that take about 50 microseconds. */
-enum { THREADED_FORMS = 1500 };
-
 void fd_cpu_probe_band(fd_device *device, fd_view matrix, fd_view couplings, fd_view probe)
 {
     (void)device;
@@ -65,6 +62,7 @@ static void run(check task)
 void fd_cpu_find_defects(fd_device *device, int count, fd_swept swept, bool has_traces)
 {
     (void)device;
+#pragma omp parallel for schedule(static) if (fd_shares_sweeps(count, swept.terms.columns))
     for (int member = 0; member < count; member++) {
         run((check){.swept = swept, .member = member, .has_traces = has_traces});
     }
@@ -74,7 +72,7 @@ void fd_cpu_find_forms(fd_device *device, int count, fd_swept swept, fd_view pro
                        double *summaries)
 {
     (void)device;
-#pragma omp parallel for schedule(static) if (probe.rows * count >= THREADED_FORMS)
+#pragma omp parallel for schedule(static) if (fd_shares_sweeps(count, probe.rows))
     for (int member = 0; member < count; member++) {
         run((check){.swept = swept, .member = member, .probe = probe, .summaries = summaries});
     }

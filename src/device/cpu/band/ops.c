@@ -39,7 +39,8 @@ static int64_t scratch_size(fd_device *device, int64_t size, fd_band_blocking si
 {
     (void)device;
     const int64_t vectors = sizes.half_bandwidth * sizes.group;
-    return count > 0 ? 0 : fd_cpu_pass_scratch(size, vectors, is_complex, omp_get_max_threads());
+    return count > 0 ? fd_cpu_sweep_scratch(sizes.half_bandwidth, count)
+                     : fd_cpu_pass_scratch(size, vectors, is_complex, omp_get_max_threads());
 }
 
 const fd_band_ops fd_cpu_band_ops = {.blocking = blocking,
@@ -47,7 +48,7 @@ const fd_band_ops fd_cpu_band_ops = {.blocking = blocking,
                                      .multiply = fd_cpu_multiply,
                                      .factor_panel = fd_cpu_factor_panel,
                                      .update_and_multiply = fd_cpu_update_and_multiply,
-                                     .invert = fd_cpu_invert_blocks,
+                                     .sweep = fd_cpu_sweep,
                                      .summarise = fd_cpu_summarise,
                                      .probe = fd_cpu_probe_band,
                                      .find_defects = fd_cpu_find_defects,

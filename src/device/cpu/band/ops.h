@@ -29,6 +29,14 @@ static inline bool fd_suits_slabs(int64_t length)
     return threads > 1 && threads <= FD_MOST_SLABS && length >= threads * FD_SHORTEST_SLAB;
 }
 
+/* Rows times shifts below which a second thread is not worth waking: about 50 microseconds. */
+enum { FD_THREADED_SWEEP = 500 };
+
+static inline bool fd_shares_sweeps(int count, int64_t rows)
+{
+    return count > 1 && rows * count >= FD_THREADED_SWEEP;
+}
+
 /* target = alpha source^H, for a tile. */
 void fd_tile_adjoint(double alpha, fd_view source, fd_view target);
 
@@ -42,7 +50,8 @@ void fd_cpu_factor_panel(fd_device *device, fd_view panel, fd_view vh, fd_view t
 int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int threads);
 void fd_cpu_update_and_multiply(fd_device *device, fd_view a, fd_view vh, fd_view wh, fd_view zh,
                                 fd_view yh, fd_view scratch);
-void fd_cpu_invert_blocks(fd_device *device, int count, fd_swept swept, int64_t k, fd_view scratch);
+int64_t fd_cpu_sweep_scratch(int64_t half_bandwidth, int count);
+void fd_cpu_sweep(fd_device *device, int count, fd_swept swept, bool has_traces, fd_view scratch);
 void fd_cpu_summarise(fd_device *device, int count, fd_series terms, fd_series blocks,
                       double *summaries);
 void fd_cpu_probe_band(fd_device *device, fd_view matrix, fd_view couplings, fd_view probe);

@@ -11,8 +11,9 @@
 #ifndef FD_TRIDIAGONAL_FACTOR_H
 #define FD_TRIDIAGONAL_FACTOR_H
 
+#include "base/vectors/shuffle.h"
 #include "engines/tridiagonal/kernels/check.h"
-#include "engines/tridiagonal/kernels/shuffle.h"
+#include "engines/tridiagonal/kernels/vector.h"
 
 /* The rows that share their loads. What they owe each other is subtracted one row at a time. */
 enum { REAL_GROUP = SPAN == 1 ? 4 : 8, COMPLEX_GROUP = SPAN == 8 ? 8 : 4 };

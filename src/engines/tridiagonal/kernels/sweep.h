@@ -12,7 +12,7 @@
 #ifndef FD_TRIDIAGONAL_SWEEP_H
 #define FD_TRIDIAGONAL_SWEEP_H
 
-#include "engines/tridiagonal/kernels/logarithm.h"
+#include "base/vectors/logarithm.h"
 #include "engines/tridiagonal/kernels/reduce.h"
 
 /* In units of |T| + |z|, every shift lies this far above the axis, which is far below rounding.

@@ -3,7 +3,8 @@
 #ifndef FD_TRIDIAGONAL_TRANSFER_H
 #define FD_TRIDIAGONAL_TRANSFER_H
 
-#include "engines/tridiagonal/kernels/shuffle.h"
+#include "base/vectors/shuffle.h"
+#include "engines/tridiagonal/kernels/vector.h"
 
 /* Transposes DOUBLES runs of so many doubles into as many vectors, or back. The last square
  * overlaps the one before. */

@@ -2,10 +2,10 @@
  *
  *     atanh(s)/s = sum_k s^2k/(2k + 1),    atan(t)/t = sum_k (-t^2)^k/(2k + 1).
  */
-#ifndef FD_TRIDIAGONAL_LOGARITHM_H
-#define FD_TRIDIAGONAL_LOGARITHM_H
+#ifndef FD_BASE_VECTORS_LOGARITHM_H
+#define FD_BASE_VECTORS_LOGARITHM_H
 
-#include "engines/tridiagonal/kernels/vector.h"
+#include "base/vectors/vector.h"
 
 /* For |x| up to 0.04, where the first term left out is under 1e-18. The even and the odd terms are
  * summed apart, which halves the wait. */

@@ -1,8 +1,8 @@
 /* Moves between the places of vectors. Compilers turn these lists of places into shuffles. */
-#ifndef FD_TRIDIAGONAL_SHUFFLE_H
-#define FD_TRIDIAGONAL_SHUFFLE_H
+#ifndef FD_BASE_VECTORS_SHUFFLE_H
+#define FD_BASE_VECTORS_SHUFFLE_H
 
-#include "engines/tridiagonal/kernels/vector.h"
+#include "base/vectors/vector.h"
 
 FD_INLINE vector backwards(vector a)
 {
@@ -25,7 +25,10 @@ FD_INLINE vector paired(vector a, vector b, int half)
 /* The even places of a and then of b, or the odd ones. */
 FD_INLINE vector alternate(vector a, vector b, int o)
 {
-#if DOUBLES == 8
+#ifndef __clang__ /* where a and b come from memory, GCC would load each place by itself */
+    static const int64_t evens[] __attribute__((aligned(64))) = {0, 2, 4, 6, 8, 10, 12, 14};
+    return __builtin_shuffle(a, b, *(const bits *)evens + o);
+#elif DOUBLES == 8
     return (vector){a[o], a[2 + o], a[4 + o], a[6 + o], b[o], b[2 + o], b[4 + o], b[6 + o]};
 #elif DOUBLES == 4
     return (vector){a[o], a[2 + o], b[o], b[2 + o]};
