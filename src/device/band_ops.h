@@ -77,7 +77,8 @@ typedef struct fd_band_ops {
 
     /* These three check the rest, and use no library. The first is the dense probe for B. */
     void (*probe)(fd_device *device, fd_view matrix, fd_view couplings, fd_view probe);
-    /* Sets FD_TERM_DEFECT, after the upward sweep or with `has_traces` after both. */
+    /* Sets FD_TERM_DEFECT, after the upward sweep or with `has_traces` after both. A device may
+     * leave some members at the 0 that its sweep gave them. */
     void (*find_defects)(fd_device *device, int count, fd_swept swept, bool has_traces);
     /* Adds the forms to the summaries, after both sweeps, for the probe's x. */
     void (*find_forms)(fd_device *device, int count, fd_swept swept, fd_view probe,

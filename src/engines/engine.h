@@ -84,6 +84,7 @@ typedef struct {
     int64_t dropped;
     bool keeps_inverses; /* of a provisional sum; only where a shift costs far more than a refit,
                             about 1 ms */
+    bool counts_in_parallel; /* `factor` takes little longer for many shifts than for one */
 } fd_loaded;
 
 typedef enum { FD_BELOW_SPECTRUM, FD_ABOVE_SPECTRUM } fd_side;

@@ -11,7 +11,7 @@ enum { MOST_ROUNDS = 210 };
 
 enum { PARTS = 32 };
 
-/* A GPU sweeps a band for this many energies in the time of one. */
+/* Some engines count at this many energies in little more than the time of one. */
 enum { MOST_TRIALS = 16 };
 
 void fd_counts_start(const fd_group *group, fd_counts *counts)
@@ -148,7 +148,7 @@ static int trials_for(const fd_group *group)
 {
     for (int b = 0; b < group->total; b++) {
         const fd_facts *facts = fd_facts_in(group, b);
-        if (facts && (facts->device != FDGPU_DEVICE_CUDA || facts->engine != FDGPU_ENGINE_BAND)) {
+        if (facts && !facts->loaded.counts_in_parallel) {
             return 2;
         }
     }

@@ -68,6 +68,7 @@ static fdgpu_status load(fd_engine *engine, const fd_pencil *pencils, fd_loaded 
     FD_TRY(fd_front_load(&band->front, 0, pencils, band->matrix, &form, loaded));
     const double start = fd_seconds();
     FD_TRY(fd_band_reduce(band, form, &loaded->growth));
+    loaded->counts_in_parallel = true;
     fd_record_step(engine->solver, "reduce to a band", start);
     return FDGPU_OK;
 }

@@ -100,6 +100,7 @@ static fdgpu_status reduce(fd_spread *spread, fd_loaded *loaded)
     double norm = 0;
     FD_TRY(fd_spread_confirm_band(spread, form, &norm));
     loaded->growth = fd_band_accumulation(order) * norm;
+    loaded->counts_in_parallel = true;
     return FDGPU_OK;
 }
 
