@@ -1,10 +1,11 @@
 #include "base/memory.h"
 
+#include <omp.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64 };
 
 typedef struct {
     char text[32];
@@ -42,17 +43,28 @@ void *fd_allocate(fdgpu_solver *solver, int64_t count, size_t item_size, const c
         return report_failure(solver, count, item_size, purpose);
     }
     const size_t bytes = (size_t)count * item_size;
-    const size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
+    const size_t alignment = bytes >= FD_HUGE_PAGE ? FD_HUGE_PAGE : CACHE_LINE;
     void *block = NULL;
     if (posix_memalign(&block, alignment, bytes > 0 ? bytes : 1) != 0) {
         return report_failure(solver, count, item_size, purpose);
     }
 #ifdef MADV_HUGEPAGE
-    if (alignment == HUGE_PAGE) { /* fewer page faults at first touch, and fewer TLB misses */
+    if (alignment == FD_HUGE_PAGE) { /* fewer page faults at first touch, and fewer TLB misses */
         madvise(block, bytes, MADV_HUGEPAGE);
     }
 #endif
     return block;
+}
+
+void fd_touch_pages(void *block, int64_t count, size_t item_size)
+{
+    const size_t bytes = block ? (size_t)count * item_size : 0;
+    if (bytes > FD_HUGE_PAGE && omp_get_max_threads() > 1) {
+#pragma omp parallel for schedule(dynamic)
+        for (size_t start = 0; start < bytes; start += FD_HUGE_PAGE) {
+            ((char *)block)[start] = 0;
+        }
+    }
 }
 
 void *fd_allocate_zeroed(fdgpu_solver *solver, int64_t count, size_t item_size, const char *purpose)

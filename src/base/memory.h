@@ -12,6 +12,12 @@ void *fd_allocate(fdgpu_solver *solver, int64_t count, size_t item_size, const c
 void *fd_allocate_zeroed(fdgpu_solver *solver, int64_t count, size_t item_size,
                          const char *purpose);
 
+enum { FD_HUGE_PAGE = 2 << 20 };
+
+/* Has the threads share out the first touch of a new block, or NULL. The system clears each huge
+ * page then, and two threads that meet on one both pay for it. */
+void fd_touch_pages(void *block, int64_t count, size_t item_size);
+
 /* Like realloc: on failure `block` stays valid. The result has malloc's alignment only. */
 void *fd_reallocate(fdgpu_solver *solver, void *block, int64_t count, size_t item_size,
                     const char *purpose);

@@ -1,6 +1,6 @@
 /* Shares of a range for threads that take them in turn, by a dynamic schedule. They start long, so
- * that no two threads first touch one page, and shrink, so that all end together. OpenMP's guided
- * schedule starts with a whole thread's share, and then waits for the slowest core. */
+ * that there are few, and shrink, so that all end together. OpenMP's guided schedule starts with a
+ * whole thread's share, and then waits for the slowest core. */
 #ifndef FD_BASE_SLICES_H
 #define FD_BASE_SLICES_H
 

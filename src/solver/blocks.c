@@ -22,6 +22,7 @@ void *fd_allocate_records(fdgpu_solver *solver, int count, size_t record_size)
         return fd_allocate_zeroed(solver, count, record_size, "the blocks");
     }
     char *records = fd_allocate(solver, count, record_size, "the blocks");
+    fd_touch_pages(records, count, record_size);
     const int threads = records ? omp_get_max_threads() : 0;
 #pragma omp parallel for
     for (int part = 0; part < threads; part++) {

@@ -9,8 +9,6 @@ enum { MOST_MISSES = 3 };
 /* Thirds can narrow a step by 1e-100 in this many rounds. */
 enum { MOST_ROUNDS = 210 };
 
-enum { PARTS = 32 };
-
 /* Some engines count at this many energies in little more than the time of one. */
 enum { MOST_TRIALS = 16 };
 
@@ -75,24 +73,19 @@ static void count_range(const fd_group *group, int first, int end, int number,
     }
 }
 
-/* Very many blocks are counted in parts, which do not depend on the number of threads. */
 static void count_blocks(const fd_group *group, int number, const double complex *shifts,
                          const fd_resolvent *results, level_count *found)
 {
-    if (group->total < FD_THREADED_BLOCKS) {
-        count_range(group, 0, group->total, number, shifts, results, found);
-        return;
-    }
-    level_count parts[PARTS][MOST_TRIALS];
-    const int64_t total = group->total;
-#pragma omp parallel for
-    for (int part = 0; part < PARTS; part++) {
-        count_range(group, (int)(total * part / PARTS), (int)(total * (part + 1) / PARTS), number,
+    level_count parts[FD_MOST_PARTS][MOST_TRIALS];
+    const int count = fd_part_count(group);
+#pragma omp parallel for schedule(dynamic) if (count > 1)
+    for (int part = 0; part < count; part++) {
+        count_range(group, fd_part_start(group, part), fd_part_start(group, part + 1), number,
                     shifts, results, parts[part]);
     }
     for (int i = 0; i < number; i++) {
         found[i] = (level_count){0};
-        for (int part = 0; part < PARTS; part++) {
+        for (int part = 0; part < count; part++) {
             found[i].weighted += parts[part][i].weighted;
             found[i].plain += parts[part][i].plain;
             found[i].blur = fd_greater(found[i].blur, parts[part][i].blur);

@@ -145,6 +145,8 @@ static fdgpu_status share_sum(fd_crew *crew, order next, const fd_pole_sum *sum)
         free(crew->results);
         crew->result_capacity = needed;
         crew->results = fd_allocate(solver, needed, sizeof *crew->results, "the traces");
+        fd_touch_pages(crew->results, (int64_t)crew->blocks.total * next.count,
+                       sizeof *crew->results);
     }
     if (!kept->room || !crew->results) {
         return FDGPU_ERROR_MEMORY;

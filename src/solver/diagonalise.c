@@ -147,7 +147,7 @@ static fdgpu_status find_levels(spectra *all, int group, fd_levels *levels, fd_f
         for (int64_t k = 0; k < pairs->vectors.columns; k++) {
             all->capacities[levels->count++] = options->degeneracy * block->weight;
         }
-        fd_filling_add(filling, block->weight, (double)pairs->vectors.columns);
+        fd_filling_add(filling, fd_filling_of(block->weight, (double)pairs->vectors.columns));
         result->dropped += block->shape.size - pairs->vectors.columns;
     }
     FD_TRY(fd_filling_finish(all->solver, options, group, filling));

@@ -2,34 +2,51 @@
 
 #include <math.h>
 
-static void widen(fd_edges *edges, const fd_facts *facts)
+static fd_edges of_block(const fd_facts *facts)
 {
     const fd_survey *survey = &facts->survey;
-    fd_edge *low = &edges->sides[FD_BELOW_SPECTRUM];
-    fd_edge *high = &edges->sides[FD_ABOVE_SPECTRUM];
-    low->proved =
-        fd_lesser(low->proved, facts->has_overlap ? -INFINITY : survey->hamiltonian.lowest);
-    high->proved =
-        fd_greater(high->proved, facts->has_overlap ? INFINITY : survey->hamiltonian.highest);
     /* A basis function's Rayleigh quotient is a witness, unless part of it was dropped. */
     const double mean = facts->loaded.trace / facts->size;
-    low->witness = fd_lesser(low->witness, facts->loaded.dropped ? mean : survey->least_quotient);
-    high->witness =
-        fd_greater(high->witness, facts->loaded.dropped ? mean : survey->greatest_quotient);
-    edges->scale =
-        fd_greater(edges->scale, survey->hamiltonian.longest * facts->size / survey->overlap_trace);
+    return (fd_edges){{{.proved = facts->has_overlap ? -INFINITY : survey->hamiltonian.lowest,
+                        .witness = facts->loaded.dropped ? mean : survey->least_quotient},
+                       {.proved = facts->has_overlap ? INFINITY : survey->hamiltonian.highest,
+                        .witness = facts->loaded.dropped ? mean : survey->greatest_quotient}},
+                      survey->hamiltonian.longest * facts->size / survey->overlap_trace};
+}
+
+static inline void widen(fd_edges *edges, fd_edges more)
+{
+    fd_edge *low = &edges->sides[FD_BELOW_SPECTRUM];
+    fd_edge *high = &edges->sides[FD_ABOVE_SPECTRUM];
+    low->proved = fd_lesser(low->proved, more.sides[FD_BELOW_SPECTRUM].proved);
+    high->proved = fd_greater(high->proved, more.sides[FD_ABOVE_SPECTRUM].proved);
+    low->witness = fd_lesser(low->witness, more.sides[FD_BELOW_SPECTRUM].witness);
+    high->witness = fd_greater(high->witness, more.sides[FD_ABOVE_SPECTRUM].witness);
+    edges->scale = fd_greater(edges->scale, more.scale);
+}
+
+static fd_edges of_group(const fd_group *group)
+{
+    const fd_edges none = {{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}, 0};
+    fd_edges edges = none;
+#pragma omp parallel for schedule(dynamic) if (fd_part_count(group) > 1)
+    for (int part = 0; part < fd_part_count(group); part++) {
+        fd_edges own = none;
+        for (int b = fd_part_start(group, part), end = fd_part_start(group, part + 1); b < end;
+             b++) {
+            const fd_facts *facts = fd_facts_in(group, b);
+            widen(&own, facts ? of_block(facts) : none);
+        }
+#pragma omp critical(fd_edges)
+        widen(&edges, own);
+    }
+    return edges;
 }
 
 void fd_edges_start(const fd_group *group, fd_edges *edges)
 {
     const fd_edges last = *edges;
-    *edges = (fd_edges){{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}, 0};
-    for (int b = 0; b < group->total; b++) {
-        const fd_facts *facts = fd_facts_in(group, b);
-        if (facts) {
-            widen(edges, facts);
-        }
-    }
+    *edges = of_group(group);
     for (fd_side side = FD_BELOW_SPECTRUM; side <= FD_ABOVE_SPECTRUM; side++) {
         fd_edge *edge = &edges->sides[side];
         const double outward = fd_outward(side);

@@ -1,8 +1,10 @@
 #include "solver/evaluate.h"
 
 #include <math.h>
+#include <omp.h>
 
 #include "solver/levels.h"
+#include "solver/model.h"
 #include "solver/tally.h"
 
 /* |x (f - step)| is at most this for every smearing; Fermi-Dirac's is the greatest, at x = 1.28. */
@@ -84,6 +86,28 @@ static fdgpu_status sharpen_slope(const fd_group *group, double load_effect,
     return FDGPU_OK;
 }
 
+/* A second thread meanwhile makes those that a search for mu will need. If it finds no memory, they
+ * are tried again when their turn comes. */
+static fdgpu_status make_fits(const fd_group *group, fd_approximant *approximant)
+{
+    const double start = fd_seconds();
+    const bool looks_ahead = group->options->filling_rule != FD_AT_MU && omp_get_max_threads() > 1;
+    fdgpu_solver aside = *group->solver; /* for its message */
+    fdgpu_status status = FDGPU_OK;
+#pragma omp parallel sections if (looks_ahead)
+    {
+#pragma omp section
+        status = fd_fit_sums(group->solver, &approximant->half, &approximant->fit);
+#pragma omp section
+        if (looks_ahead &&
+            fd_fit_slope(&aside, &approximant->half, &approximant->slope) == FDGPU_OK) {
+            (void)fd_model_prepare(&aside, &approximant->half, &approximant->model);
+        }
+    }
+    fd_record_step(group->solver, "poles", start);
+    return status;
+}
+
 /* Returns the most that the load's rounding adds to the count or to a fitted sum, by that route. */
 static fdgpu_status add_fitted(const fd_group *group, const fd_tally *tally,
                                fd_approximant *approximant, fd_evaluation *evaluation,
@@ -99,9 +123,7 @@ static fdgpu_status add_fitted(const fd_group *group, const fd_tally *tally,
     }
     fd_fit *fit = &approximant->fit;
     if (!fit->terms.grid) {
-        const double start = fd_seconds();
-        FD_TRY(fd_fit_sums(group->solver, &approximant->half, fit));
-        fd_record_step(group->solver, "poles", start);
+        FD_TRY(make_fits(group, approximant));
     }
     for (fd_fitted_sum which = 0; which < FD_FITTED_SUMS; which++) {
         evaluation->fitted[which] =

@@ -7,17 +7,6 @@
 /* A weight from a file is off by at most half of its sixth decimal, or by float32's rounding. */
 static const double decimal_rounding = 5e-7;
 
-void fd_filling_add(fd_filling *filling, double weight, double levels)
-{
-    filling->blocks++;
-    filling->weights += weight;
-    filling->weighted_levels += (long double)weight * levels;
-    filling->has_weightless = filling->has_weightless || weight == 0;
-    if (weight > 0 && (filling->least_weight == 0 || weight < filling->least_weight)) {
-        filling->least_weight = weight;
-    }
-}
-
 /* Weights are meant to add up to a whole number, or to 1 over one. If they miss it by no more than
  * their rounding explains, the electrons in whole bands are off by the same share. */
 static double rounding_share(const fd_filling *filling)

@@ -18,7 +18,22 @@ typedef struct {
     double slack; /* a count this close to that of a gap fills it, if the weights were rounded */
 } fd_filling;
 
-void fd_filling_add(fd_filling *filling, double weight, double levels);
+static inline fd_filling fd_filling_of(double weight, double levels)
+{
+    return (fd_filling){1, weight, (long double)weight * levels, weight, weight == 0};
+}
+
+static inline void fd_filling_add(fd_filling *filling, fd_filling more)
+{
+    filling->blocks += more.blocks;
+    filling->weights += more.weights;
+    filling->weighted_levels += more.weighted_levels;
+    filling->has_weightless = filling->has_weightless || more.has_weightless;
+    if (more.least_weight > 0 &&
+        (filling->least_weight == 0 || more.least_weight < filling->least_weight)) {
+        filling->least_weight = more.least_weight;
+    }
+}
 
 /* Refuses a group with no blocks, or with more electrons than fit. */
 fdgpu_status fd_filling_finish(fdgpu_solver *solver, const fd_options *options, int group,

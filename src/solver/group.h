@@ -39,4 +39,18 @@ static inline const fd_facts *fd_facts_in(const fd_group *group, int block)
     return facts->group == group->index ? facts : NULL;
 }
 
+/* Sums over very many blocks go by parts, which do not depend on the number of threads. */
+enum { FD_MOST_PARTS = 32 };
+
+static inline int fd_part_count(const fd_group *group)
+{
+    return group->total < FD_THREADED_BLOCKS ? 1 : FD_MOST_PARTS;
+}
+
+/* A part ends where the next one starts. */
+static inline int fd_part_start(const fd_group *group, int part)
+{
+    return (int)((int64_t)group->total * part / fd_part_count(group));
+}
+
 #endif

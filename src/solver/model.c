@@ -18,13 +18,17 @@ static double weight_at(double x, const void *half)
     return sqrt(1 + fmin(fabs(x), fmin(((const fd_half_set *)half)->set->y, 1e4)) / 3);
 }
 
+fdgpu_status fd_model_prepare(fdgpu_solver *solver, const fd_half_set *half, fd_terms *model)
+{
+    return model->grid ? FDGPU_OK
+                       : fd_terms_factor(solver, half, (fd_weighting){ridge, weight_at, half}, true,
+                                         1, model);
+}
+
 fdgpu_status fd_model_weigh(fdgpu_solver *solver, const fd_half_set *half, const fd_moment *moments,
                             fd_terms *model)
 {
-    if (!model->grid) {
-        FD_TRY(
-            fd_terms_factor(solver, half, (fd_weighting){ridge, weight_at, half}, true, 1, model));
-    }
+    FD_TRY(fd_model_prepare(solver, half, model));
     fd_terms_weigh(model, moments, model->vectors);
     return FDGPU_OK;
 }

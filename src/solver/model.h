@@ -6,6 +6,9 @@
 
 #include "solver/terms.h"
 
+/* The part of the work that needs the poles alone, unless it is done. */
+fdgpu_status fd_model_prepare(fdgpu_solver *solver, const fd_half_set *half, fd_terms *model);
+
 /* Factors `model` on first use, and weighs its points. */
 fdgpu_status fd_model_weigh(fdgpu_solver *solver, const fd_half_set *half, const fd_moment *moments,
                             fd_terms *model);

@@ -32,10 +32,11 @@ fdgpu_status fd_fit_slope(fdgpu_solver *solver, const fd_half_set *half, fd_slop
     fit->nearest = fit->nearest < 0 ? 0 : fit->nearest;
     const double share = cimag(half->poles[fit->nearest]) / half->set->y;
     fit->floor = fmax(least_floor, share * share);
-    fit->is_fitted = true;
     const context c = {half, fit};
-    return fd_fit_residues(solver, half, (fd_weighting){ridge, inverse_envelope, &c}, slope_at,
-                           fit->residues, &fit->error);
+    FD_TRY(fd_fit_residues(solver, half, (fd_weighting){ridge, inverse_envelope, &c}, slope_at,
+                           fit->residues, &fit->error));
+    fit->is_fitted = true;
+    return FDGPU_OK;
 }
 
 double fd_slope_value(const fd_slope_fit *fit, const fd_half_set *half, const fd_moment *moments)

@@ -6,6 +6,9 @@
 #include "base/memory.h"
 #include "base/simd.h"
 
+#define DOUBLES 2
+#include "base/vectors/logarithm.h"
+
 /* Of a longer set, such as Pade's, every second or third pole takes part. */
 enum { MOST_FITTED_POLES = 128 };
 
@@ -109,17 +112,26 @@ const double *fd_terms_errors(fd_terms *terms, const fd_moment *errors)
     return list_terms(terms, errors, true);
 }
 
+/* Two poles at a time, since the logarithms are most of the cost of a fit. */
 const double *fd_terms_at(fd_terms *terms, double x)
 {
     const fd_half_set *half = terms->half;
+    const int stride = pole_stride(half);
     fd_moment *room = (fd_moment *)(terms->scratch + terms->rows);
-    for (int i = 0; i < half->count; i += pole_stride(half)) {
-        const double real = x - creal(half->poles[i]);
-        const double imaginary = -cimag(half->poles[i]);
-        const double square = real * real + imaginary * imaginary;
-        room[i].inverse = real / square - imaginary / square * I;
-        room[i].logarithm =
-            terms->has_logarithms ? log(square) / 2 + atan2(imaginary, real) * I : 0;
+    for (int i = 0; i < half->count; i += DOUBLES * stride) {
+        const int pair[] = {i, i + stride < half->count ? i + stride : i};
+        const double complex first = half->poles[pair[0]];
+        const double complex second = half->poles[pair[1]];
+        const entries z = {{x - creal(first), x - creal(second)}, {-cimag(first), -cimag(second)}};
+        const vector square = real_product(z, z, true);
+        const entries inverse = {z.re / square, -z.im / square};
+        const entries logarithm =
+            terms->has_logarithms ? (entries){logarithm_of(square, (vector){0}) / 2, -angle_of(z)}
+                                  : no_entries();
+        for (int k = 0; k < DOUBLES; k++) {
+            room[pair[k]] = (fd_moment){__builtin_complex(inverse.re[k], inverse.im[k]),
+                                        __builtin_complex(logarithm.re[k], logarithm.im[k])};
+        }
     }
     return list_terms(terms, room, false);
 }
@@ -140,29 +152,29 @@ static double *column(const fd_terms *terms, int k)
 FD_INLINE void reflect_some(const fd_terms *terms, int k, double *vectors, int count)
 {
     const double *v = column(terms, k);
-    for (double *vector = vectors; vector < vectors + (int64_t)count * terms->rows;
-         vector += terms->rows) {
-        double sums[SUMS] = {vector[k]};
+    for (double *values = vectors; values < vectors + (int64_t)count * terms->rows;
+         values += terms->rows) {
+        double sums[SUMS] = {values[k]};
         int i = k + 1;
         for (; i + SUMS <= terms->points + k; i += SUMS) {
 #pragma omp simd
             for (int j = 0; j < SUMS; j++) {
-                sums[j] += v[i + j] * vector[i + j];
+                sums[j] += v[i + j] * values[i + j];
             }
         }
         double sum = 0;
         for (; i <= terms->points + k; i++) {
-            sum += v[i] * vector[i];
+            sum += v[i] * values[i];
         }
 #pragma omp simd reduction(+ : sum)
         for (int j = 0; j < SUMS; j++) {
             sum += sums[j];
         }
         sum *= terms->tau[k];
-        vector[k] -= sum;
+        values[k] -= sum;
 #pragma omp simd
         for (i = k + 1; i <= terms->points + k; i++) {
-            vector[i] -= sum * v[i];
+            values[i] -= sum * v[i];
         }
     }
 }
@@ -186,6 +198,7 @@ static void triangulate(fd_terms *terms)
     for (int k = 0; k < terms->terms; k++) {
         double *v = column(terms, k);
         double square = 0;
+#pragma omp simd reduction(+ : square)
         for (int i = k; i <= terms->points + k; i++) {
             square += v[i] * v[i];
         }
@@ -248,40 +261,40 @@ fdgpu_status fd_terms_factor(fdgpu_solver *solver, const fd_half_set *half, fd_w
     return FDGPU_OK;
 }
 
-void fd_terms_fit(fd_terms *terms, double *vector)
+void fd_terms_fit(fd_terms *terms, double *values)
 {
     for (int p = 0; p < terms->points; p++) {
-        vector[p] *= terms->weights[p];
+        values[p] *= terms->weights[p];
     }
 
     for (int k = 0; k < terms->terms; k++) {
-        reflect(terms, k, vector, 1);
+        reflect(terms, k, values, 1);
     }
     for (int k = terms->terms - 1; k >= 0; k--) {
-        vector[k] /= column(terms, k)[k];
+        values[k] /= column(terms, k)[k];
         for (int i = 0; i < k; i++) {
-            vector[i] -= column(terms, k)[i] * vector[k];
+            values[i] -= column(terms, k)[i] * values[k];
         }
     }
 }
 
 /* Q R^-T sums. Any function summed with these weights gives the sum of its least-squares fit. */
-void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *vector)
+void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *values)
 {
     const double *sums = fd_terms_sums(terms, moments);
-    memset(vector, 0, (size_t)terms->rows * sizeof *vector);
+    memset(values, 0, (size_t)terms->rows * sizeof *values);
     for (int k = 0; k < terms->terms; k++) {
         double rest = sums[k];
         for (int i = 0; i < k; i++) {
-            rest -= column(terms, k)[i] * vector[i];
+            rest -= column(terms, k)[i] * values[i];
         }
-        vector[k] = rest / column(terms, k)[k];
+        values[k] = rest / column(terms, k)[k];
     }
     for (int k = terms->terms - 1; k >= 0; k--) {
-        reflect(terms, k, vector, 1);
+        reflect(terms, k, values, 1);
     }
     for (int p = 0; p < terms->points; p++) {
-        vector[p] *= terms->weights[p];
+        values[p] *= terms->weights[p];
     }
 }
 

@@ -76,10 +76,10 @@ const double *fd_terms_sums(fd_terms *terms, const fd_moment *moments);
 const double *fd_terms_errors(fd_terms *terms, const fd_moment *errors);
 
 /* Turns a function's values at the points, followed by zeros, into its coefficients. */
-void fd_terms_fit(fd_terms *terms, double *vector);
+void fd_terms_fit(fd_terms *terms, double *values);
 
 /* Gives the points the weights of least norm that have the levels' sums of all terms. */
-void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *vector);
+void fd_terms_weigh(fd_terms *terms, const fd_moment *moments, double *values);
 
 /* Fits function(x, weighting.data) by sum 2 Re residues_i/(x - z_i) alone, which matrices have too.
  * The error is the greatest weighted one. */

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "engines/band/band.h"
 
-enum { LINE_DOUBLES = 8, HUGE_PAGE_DOUBLES = 1 << 18 };
+enum { LINE_DOUBLES = 8, HUGE_PAGE_DOUBLES = FD_HUGE_PAGE / sizeof(double) };
 
 /* With no more lanes than this allows, their rows take less room than the thin factor. */
 enum { GROUPS_PER_LANE = 4 };
@@ -131,16 +131,6 @@ static int64_t rounded(const fd_band *band, int64_t doubles)
     return band->base.device->is_host && is_middling ? page : doubles;
 }
 
-/* The system clears a page at its first touch, which would otherwise often come in a serial step.
- */
-static void touch_pages(fd_view memory)
-{
-#pragma omp parallel for schedule(static) if (memory.rows > HUGE_PAGE_DOUBLES)
-    for (int64_t start = 0; start < memory.rows; start += HUGE_PAGE_DOUBLES) {
-        memory.data[start] = 0;
-    }
-}
-
 static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int count,
                             const char *purpose)
 {
@@ -149,7 +139,7 @@ static fdgpu_status reserve(fd_band *band, fd_arena *arena, layout *lay_out, int
         FD_TRY(fd_device_reserve_at_least(band->base.solver, band->base.device,
                                           rounded(band, doubles), purpose, &arena->memory));
         if (band->base.device->is_host) {
-            touch_pages(arena->memory);
+            fd_touch_pages(arena->memory.data, arena->memory.rows, sizeof(double));
         }
     }
     arena->used = 0;

@@ -109,6 +109,7 @@ static fdgpu_status reserve_factors(fd_packs *packs)
     const double bytes = (double)length * sizeof(double) + fd_packs_missing_bytes(packs);
     FD_TRY(fd_require_memory(packs->base.solver, bytes, "the band engine"));
     overlaps->factors = fd_allocate(packs->base.solver, length, sizeof(double), purpose);
+    fd_touch_pages(overlaps->factors, length, sizeof(double));
     return overlaps->factors ? FDGPU_OK : FDGPU_ERROR_MEMORY;
 }
 

@@ -92,11 +92,12 @@ fdgpu_status fd_packs_reserve(fd_packs *packs)
     FD_TRY(fd_require_memory(solver, fd_packs_missing_bytes(packs), purpose));
     const int64_t count = fd_packs_for(packs->shape, packs->base.shape.blocks);
     const int64_t first = count * reflectors_length(packs->shape);
-    packs->reflectors = fd_allocate(solver, first + count * tridiagonal_length(packs->shape),
-                                    sizeof(double), purpose);
+    const int64_t length = first + count * tridiagonal_length(packs->shape);
+    packs->reflectors = fd_allocate(solver, length, sizeof(double), purpose);
     if (!packs->reflectors) {
         return FDGPU_ERROR_MEMORY;
     }
+    fd_touch_pages(packs->reflectors, length, sizeof(double));
     packs->tridiagonals = packs->reflectors + first;
     return FDGPU_OK;
 }
