@@ -10,7 +10,7 @@
 #include "matrix/matrix.h"
 #include "support/measure.h"
 
-enum { ROUNDS = 5, DEGENERACY = 2 };
+enum { ROUNDS = 15, DEGENERACY = 2 };
 
 /* Each step moves the levels of the orbitals by up to this many kT. */
 static const double drift = 0.1;
