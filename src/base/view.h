@@ -47,4 +47,16 @@ static inline fd_view fd_subview(fd_view view, int64_t row, int64_t column, int6
     return part;
 }
 
+/* The doubles in a cache line, and the lines in a small page. */
+enum { FD_LINE_DOUBLES = 8, FD_PAGE_LINES = 64 };
+
+/* An odd number of cache lines, so that a tile's columns fall into different sets of the cache. One
+ * line more than whole pages is 3% slower on Skylake. */
+static inline int64_t fd_padded_stride(int64_t rows, bool is_complex)
+{
+    const int64_t line = FD_LINE_DOUBLES / fd_width(is_complex);
+    const int64_t lines = (rows + line - 1) / line | 1;
+    return (lines > 1 && lines % FD_PAGE_LINES == 1 ? lines + 4 : lines) * line;
+}
+
 #endif

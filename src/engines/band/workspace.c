@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "engines/band/band.h"
 
-enum { LINE_DOUBLES = 8, HUGE_PAGE_DOUBLES = FD_HUGE_PAGE / sizeof(double) };
+enum { HUGE_PAGE_DOUBLES = FD_HUGE_PAGE / sizeof(double) };
 
 /* With no more lanes than this allows, their rows take less room than the thin factor. */
 enum { GROUPS_PER_LANE = 4 };
@@ -15,7 +15,7 @@ static fd_view take(fd_arena *arena, int64_t rows, int64_t columns, bool is_comp
 {
     double *data = arena->memory.data ? arena->memory.data + arena->used : NULL;
     const int64_t doubles = rows * columns * fd_width(is_complex);
-    arena->used += (doubles + LINE_DOUBLES - 1) / LINE_DOUBLES * LINE_DOUBLES;
+    arena->used += (doubles + FD_LINE_DOUBLES - 1) / FD_LINE_DOUBLES * FD_LINE_DOUBLES;
     return fd_packed_view(data, rows, columns, is_complex);
 }
 
@@ -25,13 +25,6 @@ static fd_series take_series(fd_arena *arena, int count, int64_t rows, int64_t c
     fd_series series = {take(arena, rows, columns * count, is_complex), rows * columns};
     series.first.columns = columns;
     return series;
-}
-
-/* An odd number of cache lines, so that a tile's columns fall into different sets of the cache. */
-static int64_t padded_stride(fd_shape shape)
-{
-    const int64_t line = LINE_DOUBLES / fd_width(shape.is_complex);
-    return ((shape.size + line - 1) / line | 1) * line;
 }
 
 static fd_shape kept_shape(const fd_band *band)
@@ -56,7 +49,8 @@ static void lay_out_reduction(fd_band *band, fd_arena *arena, int count)
     const fd_shape shape = kept_shape(band);
     const int64_t b = band->half_bandwidth;
     const int64_t blocks = band->blocks;
-    band->matrix = take(arena, padded_stride(shape), shape.size, shape.is_complex);
+    band->matrix =
+        take(arena, fd_padded_stride(shape.size, shape.is_complex), shape.size, shape.is_complex);
     band->matrix.rows = shape.size;
     const int64_t columns = blocks * shape.size - b * blocks * (blocks - 1) / 2;
     band->vectors = take(arena, b, columns, shape.is_complex);

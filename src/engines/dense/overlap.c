@@ -15,9 +15,6 @@
  * the smaller ones of sensitivity.h. Up to this condition of S, that leaves ten digits. */
 static const double largest_inverted = 1e6;
 
-/* Columns that lie a multiple of so many doubles apart crowd a few sets of the caches. */
-enum { CROWDED_STRIDE = 256, PADDING = 8 };
-
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 
 static int compare_keys(const void *first, const void *second)
@@ -64,10 +61,11 @@ static fdgpu_status create(const fd_engine *engine, fd_overlap **made)
         .users = 1,
         .z = fd_packed_view(overlap->vectors, shape.size, 1, shape.is_complex),
         .sz = fd_packed_view(overlap->vectors + doubles, shape.size, 1, shape.is_complex)};
-    const int64_t padding = engine->device->is_host && doubles % CROWDED_STRIDE == 0 ? PADDING : 0;
+    const int64_t stride =
+        engine->device->is_host ? fd_padded_stride(shape.size, shape.is_complex) : shape.size;
     const fdgpu_status status =
-        fd_device_reserve(engine->solver, engine->device, shape.size + padding, shape.size,
-                          shape.is_complex, "the factor of the overlap", &overlap->factor);
+        fd_device_reserve(engine->solver, engine->device, stride, shape.size, shape.is_complex,
+                          "the factor of the overlap", &overlap->factor);
     overlap->factor.rows = shape.size;
     return status;
 }

@@ -138,8 +138,7 @@ fdgpu_status fd_spread_reserve_matrix(fd_spread *spread, const char *purpose, fd
     }
     /* An odd number of cache lines, so that a tile's columns fall into different sets. */
     const fd_grid *grid = &spread->grid;
-    const int64_t line = LINE_DOUBLES / fd_width(grid->is_complex);
-    const int64_t stride = ((owned(grid, FD_ROWS) + line - 1) / line | 1) * line;
+    const int64_t stride = fd_padded_stride(owned(grid, FD_ROWS), grid->is_complex);
     *matrix =
         (fd_view){NULL, owned(grid, FD_ROWS), owned(grid, FD_COLUMNS), stride, grid->is_complex};
     const int64_t doubles = stride * (matrix->columns + 1) * fd_width(grid->is_complex);

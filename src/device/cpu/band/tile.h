@@ -50,8 +50,6 @@ const fd_tile_kernels *fd_native_kernels(void);
 /* The doubles in their vectors, or 0. */
 int fd_tile_lanes(void);
 
-enum { FD_LINE_DOUBLES = 8 };
-
 /* To the second-level cache, which can wait for more lines at once than the first. */
 static inline void fd_prefetch(const double *start, int64_t doubles)
 {
