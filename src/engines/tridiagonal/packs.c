@@ -16,8 +16,8 @@ static const double threaded_seconds = 2e-5;
 /* Each thread works for about this long between two reports of progress. */
 static const double report_seconds = 0.05;
 
-/* In doubles. Rows that lie a multiple of the second apart would crowd a few sets of the cache. */
-enum { CACHE_LINE = 8, CROWDED_STRIDE = 64 };
+/* In doubles. Rows that lie a multiple of this apart would crowd a few sets of the cache. */
+enum { CROWDED_STRIDE = 64 };
 
 static const char purpose[] = "the band engine";
 
@@ -26,7 +26,7 @@ void fd_packs_use(fd_packs *packs, const fd_pack_kernels *kernels)
     const fd_shape given = packs->base.shape;
     fd_pack_shape shape = {given.size, given.is_complex, kernels->lanes, kernels->span};
     shape.stride = fd_column_start(shape, (shape.size + shape.span - 1) & -(int64_t)shape.span);
-    shape.stride += shape.stride % CROWDED_STRIDE == 0 ? CACHE_LINE : 0;
+    shape.stride += shape.stride % CROWDED_STRIDE == 0 ? FD_LINE_DOUBLES : 0;
     packs->kernels = kernels;
     packs->shape = shape;
 }
@@ -50,7 +50,7 @@ static int64_t work_length(fd_pack_shape shape)
 static int64_t scratch_length(const fd_packs *packs)
 {
     const fd_pack_shape shape = packs->shape;
-    return (int64_t)3 * CACHE_LINE + work_length(shape) + 3 * shape.size * shape.stride +
+    return (int64_t)3 * FD_LINE_DOUBLES + work_length(shape) + 3 * shape.size * shape.stride +
            (packs->base.shape.has_overlap ? fd_factor_length(shape) : 0);
 }
 
@@ -58,8 +58,9 @@ static fd_pack_scratch scratch_of(const fd_packs *packs, int thread)
 {
     const fd_pack_shape shape = packs->shape;
     fd_pack_scratch own = {{.shape = shape, .probe = packs->scratch}};
-    own.room.misfits = packs->scratch + shape.stride + thread * scratch_length(packs) + CACHE_LINE;
-    own.room.work = own.room.misfits + (ptrdiff_t)2 * CACHE_LINE;
+    own.room.misfits =
+        packs->scratch + shape.stride + thread * scratch_length(packs) + FD_LINE_DOUBLES;
+    own.room.work = own.room.misfits + (ptrdiff_t)2 * FD_LINE_DOUBLES;
     double *next = own.room.work + work_length(shape);
     for (int i = 0; i < 3; i++, next += shape.size * shape.stride) {
         own.room.matrices[i] = next;

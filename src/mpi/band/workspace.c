@@ -4,8 +4,6 @@
 
 #include "mpi/band/check.h"
 
-enum { LINE_DOUBLES = 8 };
-
 static int64_t owned(const fd_grid *grid, fd_axis axis)
 {
     return fd_owned_before(grid->deals[axis], grid->size);
@@ -58,7 +56,7 @@ fd_view fd_spread_vectors(const fd_spread *spread, int64_t group)
 static double *take(double *room, int64_t *used, int64_t doubles)
 {
     double *start = room ? room + *used : NULL;
-    *used += (doubles + LINE_DOUBLES - 1) / LINE_DOUBLES * LINE_DOUBLES;
+    *used += (doubles + FD_LINE_DOUBLES - 1) / FD_LINE_DOUBLES * FD_LINE_DOUBLES;
     return start;
 }
 
@@ -136,7 +134,6 @@ fdgpu_status fd_spread_reserve_matrix(fd_spread *spread, const char *purpose, fd
     if (matrix->data) {
         return FDGPU_OK;
     }
-    /* An odd number of cache lines, so that a tile's columns fall into different sets. */
     const fd_grid *grid = &spread->grid;
     const int64_t stride = fd_padded_stride(owned(grid, FD_ROWS), grid->is_complex);
     *matrix =

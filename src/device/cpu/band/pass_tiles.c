@@ -77,6 +77,9 @@ static void pass_tile(const fd_pass *p, const fd_pass_worker *own, int64_t i, in
     if (p->zh.rows == 0) {
         return;
     }
+    const fd_view z_i = columns_of_tile(p, p->zh, i);
+    const fd_view y_j = fd_sums_of_tile(p, &own->sums, j);
+    fd_tile_product(1, &z_i, FD_PLAIN, &tile, true, &y_j);
     const fd_view z_j = columns_of_tile(p, p->zh, j);
     if (i != j && p->is_upright) {
         const fd_view y_i = fd_upright_sums_of_tile(p, &own->sums, i);
@@ -85,9 +88,6 @@ static void pass_tile(const fd_pass *p, const fd_pass_worker *own, int64_t i, in
         const fd_view y_i = fd_sums_of_tile(p, &own->sums, i);
         fd_tile_product(1, &z_j, FD_ADJOINT, &tile, true, &y_i);
     }
-    const fd_view z_i = columns_of_tile(p, p->zh, i);
-    const fd_view y_j = fd_sums_of_tile(p, &own->sums, j);
-    fd_tile_product(1, &z_i, FD_PLAIN, &tile, true, &y_j);
 }
 
 void fd_pass_columns(const fd_pass *p, fd_pass_worker *own, int64_t j, const int64_t *first,
