@@ -7,6 +7,9 @@ fdgpu_test_on_arm(tile_arm SOURCES tests/band/tile.c tests/support/check.c tests
 fdgpu_test(multiply INTERNAL)
 fdgpu_test(panel INTERNAL)
 fdgpu_test(pass INTERNAL)
+fdgpu_test(sweep INTERNAL)
+fdgpu_test_on_arm(sweep_arm SOURCES tests/band/sweep.c tests/support/check.c tests/support/random.c
+                  src/device/cpu/band/sweep_plain.c OPTIONS -ffp-contract=fast)
 fdgpu_test(engine INTERNAL SOURCES blocking.c ARGUMENTS cpu)
 fdgpu_test(extremes INTERNAL ARGUMENTS cpu)
 foreach(name engine extremes)
