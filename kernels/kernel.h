@@ -26,7 +26,6 @@ enum { FD_WARP = 32, FD_MOST_THREADS = 256 };
     extern "C" __global__ void __launch_bounds__(FD_MOST_THREADS, 1)                               \
         fd_##name##_kernel(const fd_##name##_job job)
 #define FD_ROLLED _Pragma("unroll 1") /* nvcc unrolls every loop, and takes its time */
-#define FD_IN_VECTORS
 #define FD_WARP_LANES FD_WARP
 #define FD_OWN_LANE ((int)threadIdx.x)
 #define FD_WARP_SHARES __shared__
@@ -37,12 +36,17 @@ enum { FD_WARP = 32, FD_MOST_THREADS = 256 };
 #define FD_KERNEL_CODE static inline __attribute__((always_inline))
 #define FD_KERNEL(name) void fd_##name##_kernel(fd_##name##_job job)
 #define FD_ROLLED
-#define FD_IN_VECTORS _Pragma("omp simd")
 #define FD_WARP_LANES 1
 #define FD_OWN_LANE 0
 #define FD_WARP_SHARES
 #define FD_WARP_MEETS() (void)0
 #define FD_FROM_LANE_ACROSS(value, distance) (value)
+#endif
+
+#if defined(_OPENMP) && !defined(__CUDACC__)
+#define FD_IN_VECTORS _Pragma("omp simd")
+#else
+#define FD_IN_VECTORS
 #endif
 
 /* Complex numbers that C and C++ both understand, and entries of real or complex views as such. */

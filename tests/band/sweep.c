@@ -146,7 +146,7 @@ static void check_band(const fd_sweep_kernel *kernel, int64_t size, int64_t b, b
     for (int i = 0; i < count; i++) {
         check_member(&swept, i, shifts[i]);
     }
-    for (int64_t k = 2 * count * swept.step; k < 2 * swept.step * MOST_SHIFTS; k++) {
+    for (int64_t k = 2 * swept.step * count; k < 2 * swept.step * MOST_SHIFTS; k++) {
         CHECK(swept.diagonal.data[k] == 0 && swept.down.data[k] == 0 && swept.across.data[k] == 0);
     }
     double *const arrays[] = {room,
