@@ -1,6 +1,6 @@
 /* The expected time of a solve: arithmetic at the device's rate, and a cost for each small step.
- * The constants are fitted to the steps' times on one and two Zen 3 cores, N = 1 to 4000. A GPU
- * has measured its own small steps. */
+ * The constants are fitted to the steps' times on one and two Zen 3 cores, N = 1 to 4000; that of
+ * the sweeps is an estimate. A GPU has measured its own small steps. */
 #include <math.h>
 #include <omp.h>
 

@@ -201,6 +201,7 @@ static void add_parts(const fd_pass *p, int64_t tile)
         if (other.first > tile) {
             break;
         }
+        /* Below its own columns, all of a lot's sums are upright if any are. */
         if (!p->is_upright || part < p->threads || tile < other.first + FD_ABREAST) {
             add_packed(fd_sums_of_tile(p, &other, tile), sum);
         }

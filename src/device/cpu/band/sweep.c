@@ -44,8 +44,7 @@ static fd_swept from_member(fd_swept swept, int64_t first)
     return swept;
 }
 
-/* A thread takes its share even where that leaves places empty, since a narrower vector is faster.
- */
+/* Each thread takes a share, even one that fills no vector: a narrower one is faster. */
 void fd_cpu_sweep(fd_device *device, int count, fd_swept swept, bool has_traces, fd_view scratch)
 {
     (void)device;
