@@ -17,10 +17,11 @@ enum { DIAGONAL_VECTORS = 3 };
  * three lots for two threads would not come out even, and many would take much memory. */
 enum { COLUMNS_PER_LOT = 7, FEWEST_LOTS_PER_PAIR = 3, MOST_LOTS_PER_THREAD = 4 };
 
-static int64_t own_doubles(int64_t size, int64_t vectors, bool is_complex)
+/* A thread's sums of so many vectors, and its packs for an update by so many. */
+static int64_t own_doubles(int64_t size, int64_t summed, int64_t updating, bool is_complex)
 {
-    return (4 * fd_tile_count(size, is_complex) + 2 * (int64_t)FD_ABREAST) * FD_TILE_HEIGHT *
-           vectors;
+    const int64_t tiles = fd_tile_count(size, is_complex);
+    return (tiles * summed + 2 * (tiles + FD_ABREAST) * updating) * FD_TILE_HEIGHT;
 }
 
 /* With more threads than this, packing and summing would take over. */
@@ -44,8 +45,10 @@ static int64_t lot_doubles(int64_t lots, int64_t vectors)
 int64_t fd_cpu_pass_scratch(int64_t size, int64_t vectors, bool is_complex, int threads)
 {
     const int64_t team = fd_least(threads, most_threads(size, is_complex));
-    return team * own_doubles(size, vectors, is_complex) +
-           lot_doubles(lot_count(fd_tile_count(size, is_complex), team), vectors);
+    const int64_t upright = 2 * fd_least(vectors, FD_WIDE_BAND / fd_width(is_complex));
+    const int64_t summed = upright > vectors ? upright : vectors;
+    return team * own_doubles(size, summed, vectors, is_complex) +
+           lot_doubles(lot_count(fd_tile_count(size, is_complex), team), summed);
 }
 
 static int64_t vector_count(const fd_pass *p)
@@ -60,7 +63,7 @@ static int64_t summed_vectors(const fd_pass *p)
 
 static int64_t scratch_before(const fd_pass *p, int thread)
 {
-    return thread * own_doubles(p->a.rows, vector_count(p), p->a.is_complex);
+    return thread * own_doubles(p->a.rows, summed_vectors(p), p->vh.rows, p->a.is_complex);
 }
 
 static fd_partial_sums sums_from(const fd_pass *p, int64_t first, double *start)
@@ -92,12 +95,12 @@ static fd_pass_worker worker_of(const fd_pass *p, int thread)
 {
     const bool is_complex = p->a.is_complex;
     const int64_t tiles = fd_tile_count(p->a.rows, is_complex);
-    const int64_t block = tiles * FD_TILE_HEIGHT * vector_count(p);
-    double *start = p->scratch.data + scratch_before(p, thread);
-    return (fd_pass_worker){
-        .left = fd_packed_view(start + 2 * block, p->side, tiles * 2 * p->vh.rows, is_complex),
-        .right =
-            fd_packed_view(start + 4 * block, 2 * p->vh.rows, FD_ABREAST * p->side, is_complex)};
+    const int64_t block = tiles * FD_TILE_HEIGHT;
+    double *left = p->scratch.data + scratch_before(p, thread) + block * summed_vectors(p);
+    return (fd_pass_worker){.left =
+                                fd_packed_view(left, p->side, tiles * 2 * p->vh.rows, is_complex),
+                            .right = fd_packed_view(left + 2 * block * p->vh.rows, 2 * p->vh.rows,
+                                                    FD_ABREAST * p->side, is_complex)};
 }
 
 /* The entries in a column of tiles. */
