@@ -159,6 +159,9 @@ int main(void)
             check_transfers(solver, size, true, &seed);
         }
         check_size(solver, &ops, 33 + k, 1, &seed);
+        if (tested->span == 8) { /* large blocks have loops of their own */
+            check_size(solver, &ops, 163, 1, &seed);
+        }
         check_faults(solver, &seed);
     }
     fdgpu_destroy(solver);

@@ -26,40 +26,91 @@ typedef struct {
     bool is_reversed;
 } substitution;
 
-/* For `count` rows from i on, and the k from i + count to `end`. */
-FD_INLINE void subtract(const fd_pack_room *room, substitution s, int64_t i, int count, int64_t end,
-                        bool is_complex)
+/* With AVX-512, blocks from this size on wait for the second-level cache. Their groups prefetch the
+ * rows, and several real pieces share the loads of the factors. Smaller blocks lose by both. */
+enum { LARGE_SIZE = 160, ROWS_AHEAD = 4, SHARING_PIECES = 3 };
+
+FD_INLINE void prefetch_vectors(const double *start, int64_t count)
+{
+    UNROLLED
+    for (int64_t k = 0; k < count; k++) {
+        __builtin_prefetch(start + k * DOUBLES);
+    }
+}
+
+/* For `count` rows from i on, `length` pieces from p on, and the k from `first` to `end`. */
+FD_INLINE void subtract_pieces(const fd_pack_room *room, substitution s, int64_t i, int count,
+                               int64_t p, int length, int64_t first, int64_t end, bool is_large,
+                               bool is_complex)
 {
     const int64_t last = room->shape.size - 1;
     const int64_t stride = room->shape.stride;
-    const int64_t first = i + count;
     const int64_t step = s.is_reversed ? -stride : stride;
     double *x = s.x + (s.is_reversed ? last - i : i) * stride;
     const double *y = s.y + (s.is_reversed ? last - first : first) * stride;
     const double *c = s.c + first * stride + column_start(i, is_complex);
-    for (int64_t p = 0; first < end && p <= piece_of(s.is_reversed ? last - first : first - 1);
-         p++) {
-        const int64_t stop = s.is_reversed && last - p * SPAN < end ? last + 1 - p * SPAN : end;
-        entries sums[REAL_GROUP];
+    entries sums[SHARING_PIECES][REAL_GROUP];
+    UNROLLED
+    for (int r = 0; r < count; r++) {
+        UNROLLED
+        for (int q = 0; q < length; q++) {
+            sums[q][r] = no_entries();
+        }
+    }
+    for (int64_t k = 0; k < end - first; k++) {
+        if (is_large) {
+            prefetch_vectors(y + (k + ROWS_AHEAD) * step + column_start(p * SPAN, is_complex),
+                             length * fd_width(is_complex));
+            prefetch_vectors(c + (k + ROWS_AHEAD) * stride, fd_width(is_complex));
+        }
         UNROLLED
         for (int r = 0; r < count; r++) {
-            sums[r] = no_entries();
-        }
-        for (int64_t k = 0; k < stop - first; k++) {
-            const entries piece = get_piece(y + k * step, p, is_complex);
+            const entries factor = get_entry(c + k * stride, r, is_complex);
             UNROLLED
-            for (int r = 0; r < count; r++) {
-                const entries factor = get_entry(c + k * stride, r, is_complex);
-                sums[r] = less_conjugate_product(sums[r], factor, piece, is_complex);
+            for (int q = 0; q < length; q++) {
+                sums[q][r] = less_conjugate_product(
+                    sums[q][r], factor, get_piece(y + k * step, p + q, is_complex), is_complex);
             }
         }
+    }
+    UNROLLED
+    for (int r = 0; r < count; r++) {
         UNROLLED
-        for (int r = 0; r < count; r++) {
-            if (SPAN >= count || s.is_reversed || p <= piece_of(i + r)) {
-                put_piece(x + r * step, p, plus(get_piece(x + r * step, p, is_complex), sums[r]),
-                          is_complex);
+        for (int q = 0; q < length; q++) {
+            if (SPAN >= count || s.is_reversed || p + q <= piece_of(i + r)) {
+                const entries before = get_piece(x + r * step, p + q, is_complex);
+                put_piece(x + r * step, p + q, plus(before, sums[q][r]), is_complex);
             }
         }
+    }
+}
+
+/* The k before `end` whose rows have piece p. */
+FD_INLINE int64_t end_for_piece(const fd_pack_room *room, substitution s, int64_t p, int64_t end)
+{
+    const int64_t rows = room->shape.size - p * SPAN;
+    return s.is_reversed && rows < end ? rows : end;
+}
+
+/* For `count` rows from i on, and the k from i + count to `end`. */
+FD_INLINE void subtract(const fd_pack_room *room, substitution s, int64_t i, int count, int64_t end,
+                        bool is_large, bool is_complex)
+{
+    const int64_t first = i + count;
+    const int64_t pieces =
+        first < end ? pieces_for(s.is_reversed ? room->shape.size - first : first) : 0;
+    int64_t p = 0;
+    for (; is_large && !is_complex && p + SHARING_PIECES <= pieces; p += SHARING_PIECES) {
+        const int64_t shared = end_for_piece(room, s, p + SHARING_PIECES - 1, end);
+        subtract_pieces(room, s, i, count, p, SHARING_PIECES, first, shared, true, false);
+        for (int64_t q = p; end_for_piece(room, s, q, end) > shared; q++) {
+            subtract_pieces(room, s, i, count, q, 1, shared, end_for_piece(room, s, q, end), false,
+                            false);
+        }
+    }
+    for (; p < pieces; p++) {
+        subtract_pieces(room, s, i, count, p, 1, first, end_for_piece(room, s, p, end), is_large,
+                        is_complex);
     }
 }
 
@@ -68,13 +119,18 @@ static int group_size(const fd_pack_room *room)
     return room->shape.is_complex ? COMPLEX_GROUP : REAL_GROUP;
 }
 
-static void subtract_from_group(const fd_pack_room *room, substitution s, int64_t i)
+FD_INLINE void subtract_from_group(const fd_pack_room *room, substitution s, int64_t i,
+                                   bool is_large, bool is_complex)
 {
-    if (room->shape.is_complex) {
-        subtract(room, s, i, COMPLEX_GROUP, room->shape.size, true);
-    } else {
-        subtract(room, s, i, REAL_GROUP, room->shape.size, false);
-    }
+    subtract(room, s, i, is_complex ? COMPLEX_GROUP : REAL_GROUP, room->shape.size, is_large,
+             is_complex);
+}
+
+/* Inlined, it would slow the small blocks' many calls. */
+__attribute__((noinline)) static void subtract_from_large(const fd_pack_room *room, substitution s,
+                                                          int64_t i)
+{
+    EITHER(subtract_from_group, room, s, i, true);
 }
 
 /* All that row i owes to later ones. The rows must come in turn, from the last. */
@@ -84,9 +140,11 @@ static void substitute(const fd_pack_room *room, substitution s, int64_t i)
     const int64_t top = i & -(int64_t)group_size(room);
     const int64_t end = top + group_size(room) < n ? top + group_size(room) : n;
     if (i + 1 < end) {
-        EITHER(subtract, room, s, i, 1, end);
+        EITHER(subtract, room, s, i, 1, end, false);
+    } else if (end < n && SPAN == 8 && n >= LARGE_SIZE) {
+        subtract_from_large(room, s, top);
     } else if (end < n) {
-        subtract_from_group(room, s, top);
+        EITHER(subtract_from_group, room, s, top, false);
     }
 }
 
