@@ -1,6 +1,6 @@
 /* The expected time of a solve: arithmetic at the device's rate, and a cost for each small step.
- * The constants are fitted to the steps' times on one and two Zen 3 cores, N = 1 to 4000; that of
- * the sweeps is an estimate. A GPU has measured its own small steps. */
+ * The constants are fitted to the steps' times on one and two Zen 3 cores, N = 1 to 4000. A GPU
+ * has measured its own small steps. */
 #include <math.h>
 #include <omp.h>
 
@@ -20,7 +20,7 @@ static const double per_congruence = 330;  /* less below N = 110 */
 /* Small steps, in calls. */
 static const double calls_to_start = 15;
 static const double host_reduction_per_row = 0.7; /* twice that if complex */
-static const double host_sweep_per_row = 0.06;    /* for each shift, as is the next */
+static const double host_sweep_per_row = 0.21;    /* for each shift, as is the next */
 static const double host_sum_per_row = 0.1;
 
 /* On a GPU, counted on the stand-ins: for a solve, a sweep, a group on the way back, and a
